@@ -1,0 +1,73 @@
+//! How large and how deep an input may be.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::problem::{Origin, Problem, ProblemKind};
+
+/// How large and how deep an input may be: by default 16 MiB and 64 levels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub(crate) size: usize,
+    pub(crate) depth: usize,
+}
+
+impl Limits {
+    /// The default limits.
+    pub const fn new() -> Self {
+        Self { size: 16 << 20, depth: 64 }
+    }
+
+    /// The most bytes in one input, and in what it expands to. At most 1 GiB is honoured.
+    #[must_use]
+    pub const fn max_size(mut self, bytes: usize) -> Self {
+        // Offsets are `u32`, and decoding UTF-16 can make text half as long again.
+        self.size = if bytes < 1 << 30 { bytes } else { 1 << 30 };
+        self
+    }
+
+    /// The most levels of tables and lists within each other, counting the outermost. Each level
+    /// takes stack, so at most 256 are honoured.
+    #[must_use]
+    pub const fn max_depth(mut self, levels: usize) -> Self {
+        self.depth = if levels < 256 { levels } else { 256 };
+        self
+    }
+
+    /// `what` is the start of a sentence, such as "the input is" or "the aliases expand to".
+    pub(crate) fn too_large(&self, what: &str) -> Problem {
+        let limit = match self.size {
+            size if size > 0 && size % (1 << 20) == 0 => format!("{} MiB", size >> 20),
+            size => format!("{size} bytes"),
+        };
+        Problem::new(ProblemKind::Limit, format!("{what} more than the size limit of {limit}"))
+    }
+
+    pub(crate) fn too_deep(&self) -> Problem {
+        Problem::new(ProblemKind::Limit, format!("the nesting is deeper than the limit of {} levels", self.depth))
+    }
+
+    /// Reads a whole file, or refuses it as soon as it proves too large.
+    pub(crate) fn read_file(&self, path: &Path) -> Result<Vec<u8>, Problem> {
+        let unreadable = |error| Problem::io("read the file", &error);
+        let read = || {
+            let file = File::open(path).map_err(unreadable)?;
+            let stated = file.metadata().map_or(0, |metadata| metadata.len());
+            let most = self.size as u64;
+            let mut bytes = Vec::new();
+            if stated <= most {
+                bytes.reserve_exact(stated as usize + 1);
+                file.take(most + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+            }
+            if stated > most || bytes.len() > self.size { Err(self.too_large("the file is")) } else { Ok(bytes) }
+        };
+        read().map_err(|problem| problem.at(Origin::file(path)))
+    }
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self::new()
+    }
+}

@@ -1,0 +1,3 @@
+//! What the settings are: their keys, types, defaults and rules.
+
+pub(crate) mod naming;

@@ -1,0 +1,131 @@
+//! One file, environment or list of values within a document.
+
+use crate::format::{Format, Input};
+use crate::problem::wording::shortened;
+use crate::problem::{Origin, OriginKind, Problem, ProblemKind};
+use crate::schema::naming::same_spelling;
+use crate::value::{Entry, Node, NodeKind};
+
+/// Values within which a setting may be given only once.
+pub(crate) struct Part {
+    pub body: Body,
+    pub unknown: Unknown,
+}
+
+/// What becomes of a key that no setting has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Unknown {
+    /// Passed over, even in a strict container.
+    Skip,
+    Warn,
+    Deny,
+}
+
+pub(crate) enum Body {
+    /// A whole input, or the table at a dotted path in it. Parsed when it meets the settings.
+    Input { input: Input, section: Option<String> },
+    /// Values by key. A value that is a map may be a section.
+    Items(Vec<Item>),
+    /// Like `Items`, but a key may also be spelled as an unprefixed variable: `DB_POOL_SIZE`.
+    Files(Vec<Item>),
+    /// Matched by variable name, including `NAME_FILE` and names given with `env = ".."`.
+    Variables(Variables),
+}
+
+pub(crate) struct Item {
+    pub key: String,
+    pub node: Node<'static>,
+    pub origin: Origin,
+}
+
+pub(crate) struct Variables {
+    /// Without its trailing underscore. Empty for no prefix. `None` for a `.env` file that states
+    /// none: its names may go bare, or bear the prefix of the container's environment source.
+    pub prefix: Option<String>,
+    /// All of them, whatever their prefix.
+    pub variables: Vec<Variable>,
+    /// The `.env` file that they stand in, if any.
+    pub file: Option<Input>,
+}
+
+pub(crate) struct Variable {
+    pub name: String,
+    /// `None` if it is not UTF-8.
+    pub value: Option<String>,
+    /// Its offset in the `.env` file.
+    pub at: u32,
+}
+
+impl Variables {
+    pub fn origin(&self, variable: &Variable) -> Origin {
+        match &self.file {
+            Some(file) => file.origin(variable.at),
+            None => Origin::new(OriginKind::Variable, &*variable.name),
+        }
+    }
+}
+
+impl Part {
+    pub fn new(body: Body) -> Self {
+        Self { body, unknown: Unknown::Warn }
+    }
+
+    /// `section` applies to nested formats, and `prefix` to a `.env` file.
+    pub fn from_input(input: Input, section: Option<String>, prefix: Option<String>) -> Result<Self, Problem> {
+        if input.format() != Format::Dotenv {
+            return Ok(Self::new(Body::Input { input, section }));
+        }
+        let variable = |entry: Entry<'_>| Variable {
+            name: entry.key.into_owned(),
+            value: match entry.node.kind {
+                NodeKind::Text(text, _) => Some(text.into_owned()),
+                _ => None,
+            },
+            at: entry.at,
+        };
+        let variables = table(&input, None)?.into_iter().map(variable).collect();
+        Ok(Self::new(Body::Variables(Variables { prefix, variables, file: Some(input) })))
+    }
+}
+
+/// The entries of an input, or of one section. A section that is absent is empty.
+pub(crate) fn table<'a>(input: &'a Input, section: Option<&str>) -> Result<Vec<Entry<'a>>, Problem> {
+    let entries = entries(input, input.parse()?, "the top level")?;
+    match section {
+        Some(section) => descend(input, entries, section),
+        None => Ok(entries),
+    }
+}
+
+fn entries<'a>(input: &Input, node: Node<'a>, what: &str) -> Result<Vec<Entry<'a>>, Problem> {
+    match node.kind {
+        NodeKind::Map(entries) => Ok(entries),
+        _ if node.is_blank() => Ok(Vec::new()),
+        _ => Err(Problem::new(
+            ProblemKind::WrongType,
+            format!("{what} must be a table of settings, but is {}", node.sort()),
+        )
+        .comparing(Some("a table of settings".into()), Some(node.sort().into()))
+        .at(input.origin(node.at))),
+    }
+}
+
+/// Gathers what lies under `path`, whether it is written as nested tables or as dotted keys.
+fn descend<'a>(input: &Input, table: Vec<Entry<'a>>, path: &str) -> Result<Vec<Entry<'a>>, Problem> {
+    fn after<'t>(whole: &'t str, start: &str) -> Option<&'t str> {
+        let dot = whole.match_indices('.').nth(start.matches('.').count())?.0;
+        same_spelling(&whole[..dot], start).then(|| &whole[dot + 1..])
+    }
+    let mut found = Vec::new();
+    for entry in table {
+        let inside = |node| entries(input, node, &format!("`{}`", shortened(&entry.key)));
+        if same_spelling(&entry.key, path) {
+            found.extend(inside(entry.node)?);
+        } else if let Some(rest) = after(path, &entry.key) {
+            found.extend(descend(input, inside(entry.node)?, rest)?);
+        } else if let Some(key) = after(&entry.key, path) {
+            found.push(Entry { key: key.to_owned().into(), at: entry.at, node: entry.node });
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,70 @@
+//! The trait that every source implements.
+
+use std::sync::Arc;
+
+use super::{Document, Watch};
+use crate::format::Limits;
+use crate::problem::Error;
+
+/// Something that gives values by key. Each source is one layer of a container.
+pub trait Source: Send + Sync + 'static {
+    /// What messages call this source. It must hold no secret.
+    fn name(&self) -> String;
+
+    /// Reads everything that the source gives now.
+    fn read(&self, context: &Context) -> Result<Document, Error>;
+
+    /// Tells sources apart: reading one with the identity of an earlier one replaces that layer.
+    /// It is never shown, and is the name unless overridden.
+    fn identity(&self) -> String {
+        self.name()
+    }
+
+    /// Says how to notice changes. Called once, after the first successful read.
+    fn watch(&self, watch: &mut Watch) {
+        let _ = watch;
+    }
+}
+
+macro_rules! forward {
+    ($($pointer:ident),+) => {$(
+        impl<S: Source + ?Sized> Source for $pointer<S> {
+            fn name(&self) -> String {
+                S::name(self)
+            }
+
+            fn read(&self, context: &Context) -> Result<Document, Error> {
+                S::read(self, context)
+            }
+
+            fn identity(&self) -> String {
+                S::identity(self)
+            }
+
+            fn watch(&self, watch: &mut Watch) {
+                S::watch(self, watch);
+            }
+        }
+    )+};
+}
+
+forward!(Box, Arc);
+
+/// What a source or a store may know about the container that asks.
+#[derive(Clone, Debug)]
+pub struct Context {
+    pub(crate) app_id: Arc<str>,
+    pub(crate) limits: Limits,
+}
+
+impl Context {
+    /// A context with the default limits, to try a source or a store without a container.
+    pub fn new(app_id: &str) -> Self {
+        Self { app_id: app_id.into(), limits: Limits::new() }
+    }
+
+    /// The id that the app gave its builder.
+    pub fn app_id(&self) -> &str {
+        &self.app_id
+    }
+}

@@ -1,0 +1,9 @@
+//! Where the values that the user sets are saved.
+
+mod memory;
+mod saved;
+mod traits;
+
+pub use memory::MemoryStore;
+pub use saved::Saved;
+pub use traits::{Edit, Store};

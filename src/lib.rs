@@ -1,0 +1,3 @@
+//! Typed, layered, saved and live settings.
+
+pub use locus_core::*;
