@@ -1,5 +1,6 @@
 //! The runtime of Locus. Applications depend on `locus-settings`, which re-exports it.
 
+mod files;
 mod sync;
 mod value;
 

@@ -55,12 +55,14 @@ forward!(Box, Arc);
 pub struct Context {
     pub(crate) app_id: Arc<str>,
     pub(crate) limits: Limits,
+    /// Whether the app is already running, so that a broken store is reported and left as it is.
+    pub(crate) refreshing: bool,
 }
 
 impl Context {
     /// A context with the default limits, to try a source or a store without a container.
     pub fn new(app_id: &str) -> Self {
-        Self { app_id: app_id.into(), limits: Limits::new() }
+        Self { app_id: app_id.into(), limits: Limits::new(), refreshing: false }
     }
 
     /// The id that the app gave its builder.
