@@ -1,12 +1,28 @@
 //! Where defaults and overrides come from.
 
+mod args;
+pub(crate) mod bundle;
 mod document;
+mod env;
+mod file;
+mod folder;
+#[cfg(feature = "watch")]
+pub(crate) mod follow;
 mod inspect;
+mod location;
 pub(crate) mod part;
+mod reading;
+mod text;
 mod traits;
 pub(crate) mod watch;
 
+pub use args::ArgsSource;
+pub use bundle::{BundleSource, Device};
 pub use document::Document;
+pub use env::EnvSource;
+pub use file::FileSource;
+pub use folder::FolderSource;
 pub use inspect::inspect;
+pub use text::TextSource;
 pub use traits::{Context, Source};
 pub use watch::{Notifier, Watch};

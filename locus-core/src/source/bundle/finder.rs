@@ -1,0 +1,98 @@
+//! Finds the file behind a pane's name.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use super::Device;
+use crate::problem::wording::shortened;
+use crate::problem::{Problem, ProblemKind};
+use crate::source::location::{Location, is_absence};
+
+pub(super) struct Finder {
+    /// The bundle, with every link resolved.
+    real: PathBuf,
+    /// The top, then the `.lproj` folders, in the order to try them.
+    folders: Vec<PathBuf>,
+    /// The device suffixes, in the order to try them.
+    suffixes: Vec<&'static str>,
+}
+
+pub(super) struct Found {
+    /// From the top of the bundle.
+    pub relative: PathBuf,
+    /// With every link resolved, so that a pane has just one.
+    pub real: PathBuf,
+}
+
+impl Finder {
+    pub fn new(bundle: &Location, device: Option<Device>) -> Result<Self, Problem> {
+        let unreadable = |error| {
+            let problem = match bundle.path().metadata() {
+                Ok(metadata) if !metadata.is_dir() => Problem::new(
+                    ProblemKind::Io,
+                    "this is a file, not a bundle; name the folder that holds `Root.plist`",
+                ),
+                _ if is_absence(&error) => Problem::new(
+                    ProblemKind::NotFound,
+                    "there is no such bundle; correct the path, or mark the source `.optional()`",
+                ),
+                _ => Problem::io("read the bundle", &error),
+            };
+            problem.at(bundle.origin())
+        };
+        let real = fs::canonicalize(bundle.path()).map_err(unreadable)?;
+        let names = fs::read_dir(&real).map_err(unreadable)?.flatten().map(|entry| PathBuf::from(entry.file_name()));
+        let mut folders: Vec<_> = names.filter(|name| name.extension().is_some_and(|end| end == "lproj")).collect();
+        folders.sort();
+        folders.sort_by_key(|name| (name != Path::new("Base.lproj"), name != Path::new("en.lproj")));
+        folders.insert(0, PathBuf::new());
+        let mut suffixes = vec!["", Device::Phone.suffix(), Device::Pad.suffix()];
+        suffixes.sort_by_key(|suffix| Some(*suffix) != device.map(Device::suffix));
+        Ok(Self { real, folders, suffixes })
+    }
+
+    /// The problem has no origin: it belongs to whatever named the pane.
+    pub fn find(&self, name: &str) -> Result<Found, Problem> {
+        let stem = name.strip_suffix(".plist").unwrap_or(name);
+        let shown = || format!("the pane `{}.plist`", shortened(stem));
+        let outside = || {
+            let message =
+                format!("{} lies outside the bundle; move it inside and name it from the bundle's top", shown());
+            Problem::new(ProblemKind::Invalid, message)
+        };
+        let files: Option<Vec<_>> = self.variants(stem).map(|file| confined(Path::new(&file))).collect();
+        let files = files.ok_or_else(outside)?;
+        for relative in self.folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file))) {
+            match fs::canonicalize(self.real.join(&relative)) {
+                Ok(real) if !real.starts_with(&self.real) => return Err(outside()),
+                Ok(real) if real.is_file() => return Ok(Found { relative, real }),
+                Ok(_) => {}
+                Err(error) if is_absence(&error) => {}
+                Err(error) => return Err(Problem::io(&format!("read {}", shown()), &error)),
+            }
+        }
+        Err(Problem::new(ProblemKind::NotFound, format!("{} is missing from the bundle", shown())))
+    }
+
+    fn variants(&self, stem: &str) -> impl Iterator<Item = String> {
+        self.suffixes.iter().flat_map(move |suffix| {
+            // InAppSettingsKit puts the device first: `Root~ipad.inApp.plist`.
+            let in_app = stem.strip_suffix(".inApp").map(|start| format!("{start}{suffix}.inApp.plist"));
+            in_app.into_iter().chain([format!("{stem}{suffix}.plist")])
+        })
+    }
+}
+
+/// The path without `.` and `..`, unless it is absolute or climbs above its start.
+fn confined(path: &Path) -> Option<PathBuf> {
+    let mut inside = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(name) => inside.push(name),
+            Component::CurDir => {}
+            Component::ParentDir => inside.pop().then_some(())?,
+            Component::RootDir | Component::Prefix(_) => return None,
+        }
+    }
+    Some(inside)
+}

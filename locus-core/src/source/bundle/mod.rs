@@ -1,0 +1,103 @@
+//! The defaults in an Apple Settings.bundle.
+
+mod finder;
+pub(crate) mod reader;
+pub(crate) mod row;
+
+use std::path::PathBuf;
+
+use super::location::{Location, is_absence};
+use super::part::{Body, Part, Unknown};
+use super::{Context, Document, Source, Watch};
+use crate::format::Limits;
+use crate::problem::Error;
+use reader::Bundle;
+
+/// The defaults in an Apple Settings.bundle: those of its root pane and of every pane that it
+/// leads to. Rows whose key no setting has are passed over.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct BundleSource {
+    folder: Location,
+    root: String,
+    device: Option<Device>,
+    optional: bool,
+}
+
+/// The sort of device whose panes and rows a [`BundleSource`] reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Device {
+    /// Panes named `NAME~iphone`, and rows for the idiom `Phone`.
+    Phone,
+    /// Panes named `NAME~ipad`, and rows for the idiom `Pad`.
+    Pad,
+}
+
+impl Device {
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Phone => "~iphone",
+            Self::Pad => "~ipad",
+        }
+    }
+
+    fn idiom(self) -> &'static str {
+        match self {
+            Self::Phone => "Phone",
+            Self::Pad => "Pad",
+        }
+    }
+}
+
+impl BundleSource {
+    /// The bundle at `path`. A relative path starts at the directory that is current now.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { folder: Location::new(path.into()), root: "Root".into(), device: None, optional: false }
+    }
+
+    /// Forgives a missing bundle, though never a missing or broken pane.
+    pub fn optional(mut self) -> Self {
+        self.optional = true;
+        self
+    }
+
+    /// Prefers this device's variant of each pane, and leaves out the rows whose
+    /// `SupportedUserInterfaceIdioms` do not list it.
+    pub fn device(mut self, device: Device) -> Self {
+        self.device = Some(device);
+        self
+    }
+
+    /// Starts at this pane, such as `Root.inApp`, instead of `Root`.
+    pub fn root(mut self, pane: impl Into<String>) -> Self {
+        self.root = pane.into();
+        self
+    }
+
+    /// Reads the panes, for a container or for whatever else needs their rows.
+    pub(crate) fn bundle(&self, limits: Limits) -> Result<Bundle, Error> {
+        reader::read(&self.folder, &self.root, self.device, limits)
+    }
+}
+
+impl Source for BundleSource {
+    fn name(&self) -> String {
+        self.folder.name()
+    }
+
+    fn read(&self, context: &Context) -> Result<Document, Error> {
+        if self.optional && self.folder.path().metadata().is_err_and(|error| is_absence(&error)) {
+            return Ok(Document::new());
+        }
+        Ok(Part { body: Body::Items(self.bundle(context.limits)?.items), unknown: Unknown::Skip }.into())
+    }
+
+    fn identity(&self) -> String {
+        ["bundle", &self.folder.path().to_string_lossy(), &self.root, self.device.map_or("", Device::idiom)].join("\0")
+    }
+
+    fn watch(&self, watch: &mut Watch) {
+        watch.path(self.folder.path());
+    }
+}

@@ -1,0 +1,206 @@
+//! A folder with one file per key.
+
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::location::{Location, is_absence};
+use super::part::{Body, Item, Part, Unknown};
+use super::{Context, Document, Source, Watch};
+use crate::format::Limits;
+use crate::problem::{Error, Origin, Problem, ProblemKind};
+use crate::value::{Node, NodeKind};
+
+/// The link by which Kubernetes swaps all of a volume's files at once.
+pub(super) const DATA_LINK: &str = "..data";
+
+/// How often a read starts over because a link was swapped under it.
+const ATTEMPTS: usize = 100;
+
+/// A folder with one file per key, such as Docker's secrets or a Kubernetes volume.
+///
+/// The key `db.pool_size` is given by a file named `db.pool_size`, `DB_POOL_SIZE` or
+/// `db/pool_size`. Its content, less one final line break, is read as an environment variable's
+/// would be; content that is not text is bytes. Hidden files and backups (`name~`) are passed over.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct FolderSource {
+    folder: Location,
+    optional: bool,
+    strict: bool,
+}
+
+impl FolderSource {
+    /// The folder at `path`. A relative path starts at the directory that is current now.
+    pub fn new(path: impl Into<PathBuf>) -> Self {
+        Self { folder: Location::new(path.into()), optional: false, strict: false }
+    }
+
+    /// Forgives a missing folder, though never an unreadable one.
+    pub fn optional(mut self) -> Self {
+        self.optional = true;
+        self
+    }
+
+    /// Makes a file that names no setting an error instead of a warning.
+    pub fn strict(mut self) -> Self {
+        self.strict = true;
+        self
+    }
+}
+
+impl Source for FolderSource {
+    fn name(&self) -> String {
+        self.folder.name()
+    }
+
+    fn read(&self, context: &Context) -> Result<Document, Error> {
+        let fail = |kind, message| Err(Problem::new(kind, message).at(self.folder.origin()).into());
+        match self.folder.path().metadata() {
+            Err(error) if is_absence(&error) && self.optional => return Ok(Document::new()),
+            Err(error) if is_absence(&error) => {
+                return fail(
+                    ProblemKind::NotFound,
+                    "there is no such folder; create it, or mark the source `.optional()`",
+                );
+            }
+            Ok(metadata) if !metadata.is_dir() => {
+                return fail(ProblemKind::Io, "this is a file, not a folder; read it with `FileSource`");
+            }
+            _ => {}
+        }
+        for _ in 0..ATTEMPTS {
+            let mut walk = Walk { limits: context.limits, ..Walk::default() };
+            walk.folder(self.folder.path(), self.folder.shown(), "");
+            // The files behind a swapped link are deleted next, so some may have been missed.
+            if walk.links.iter().all(|(link, target)| fs::canonicalize(link).ok() == *target) {
+                Error::check(walk.problems)?;
+                let unknown = if self.strict { Unknown::Deny } else { Unknown::Warn };
+                return Ok(Part { body: Body::Files(walk.items), unknown }.into());
+            }
+        }
+        fail(ProblemKind::Io, "the folder was replaced during every attempt to read it")
+    }
+
+    fn identity(&self) -> String {
+        ["folder\0", &self.folder.path().to_string_lossy()].concat()
+    }
+
+    fn watch(&self, watch: &mut Watch) {
+        watch.path(self.folder.path());
+    }
+}
+
+/// Whether an entry of a folder belongs to an editor or to the system.
+pub(super) fn is_hidden(name: &OsStr) -> bool {
+    let name = name.as_encoded_bytes();
+    name.starts_with(b".") || name.ends_with(b"~") || name == b"lost+found"
+}
+
+/// One attempt to read the folder.
+#[derive(Default)]
+struct Walk {
+    limits: Limits,
+    items: Vec<Item>,
+    problems: Vec<Problem>,
+    /// Each path that may be a link, and where it led. It is followed only once, for one view.
+    links: Vec<(PathBuf, Option<PathBuf>)>,
+    /// The folders being read, outermost first.
+    open: Vec<PathBuf>,
+    /// The bytes of all names and contents, as the whole folder is one input.
+    size: usize,
+}
+
+impl Walk {
+    fn resolve(&mut self, path: &Path) -> io::Result<PathBuf> {
+        let target = fs::canonicalize(path);
+        self.links.push((path.to_owned(), target.as_ref().ok().cloned()));
+        target
+    }
+
+    fn folder(&mut self, path: &Path, shown: &Path, section: &str) {
+        if self.open.len() >= self.limits.depth {
+            return self.problems.push(self.limits.too_deep().at(Origin::file(shown)));
+        }
+        let (real, entries) = match self.resolve(path).and_then(|real| Ok((real.clone(), self.entries(&real)?))) {
+            Ok((real, _)) if self.open.contains(&real) => return,
+            Ok(listed) => listed,
+            Err(error) => return self.problems.push(Problem::io("read the folder", &error).at(Origin::file(shown))),
+        };
+        self.open.push(real);
+        for (name, path) in entries {
+            if self.size > self.limits.size {
+                break;
+            }
+            let (shown, key) = (shown.join(&name), [section, &name.to_string_lossy()].concat());
+            self.count(key.len(), &shown);
+            match path.metadata() {
+                Ok(metadata) if metadata.is_dir() => self.folder(&path, &shown, &(key + ".")),
+                Ok(metadata) if metadata.is_file() => self.file(&path, &shown, key),
+                // Opening a pipe could wait for ever.
+                Ok(_) => {}
+                Err(error) if is_absence(&error) => {}
+                Err(error) => self.problems.push(Problem::io("read the file", &error).at(Origin::file(&shown))),
+            }
+        }
+        self.open.pop();
+    }
+
+    /// Kubernetes adds and removes the visible links only after it swaps `..data`, so the entries
+    /// behind that link count instead of them.
+    fn entries(&mut self, folder: &Path) -> io::Result<BTreeMap<OsString, PathBuf>> {
+        let data = self.resolve(&folder.join(DATA_LINK)).ok();
+        let mut entries = BTreeMap::new();
+        for folder in data.as_deref().into_iter().chain([folder]) {
+            for entry in fs::read_dir(folder)? {
+                let entry = entry?;
+                let (name, path) = (entry.file_name(), entry.path());
+                let into_data = || data.is_some() && fs::read_link(&path).is_ok_and(|to| to.starts_with(DATA_LINK));
+                if !is_hidden(&name) && !into_data() {
+                    entries.entry(name).or_insert(path);
+                }
+            }
+        }
+        Ok(entries)
+    }
+
+    fn file(&mut self, path: &Path, shown: &Path, key: String) {
+        let origin = Origin::file(shown);
+        match self.limits.read_file(path) {
+            Ok(bytes) => {
+                self.count(bytes.len(), shown);
+                self.items.push(Item { key, node: content(bytes, &origin), origin });
+            }
+            Err(problem) if problem.kind() == ProblemKind::NotFound => {}
+            Err(problem) => self.problems.push(problem.at(origin)),
+        }
+    }
+
+    fn count(&mut self, bytes: usize, shown: &Path) {
+        let fitted = self.size <= self.limits.size;
+        self.size = self.size.saturating_add(bytes);
+        if fitted && self.size > self.limits.size {
+            self.problems.push(self.limits.too_large("with this file the folder holds").at(Origin::file(shown)));
+        }
+    }
+}
+
+fn content(bytes: Vec<u8>, origin: &Origin) -> Node<'static> {
+    // Without a mark nothing is guessed, as the content may well be a binary key.
+    let marked = matches!(bytes[..], [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
+    let text = if marked {
+        String::from_utf8(bytes[3.min(bytes.len())..].to_vec()).ok()
+    } else {
+        str::from_utf8(&bytes).ok().map(str::to_owned)
+    };
+    match text.filter(|text| !text.contains('\0')) {
+        Some(mut text) => {
+            let line_break = ["\r\n", "\n"].into_iter().find(|ending| text.ends_with(ending));
+            text.truncate(text.len() - line_break.map_or(0, str::len));
+            Node::bare(text)
+        }
+        None => Node::nowhere(NodeKind::Bytes(bytes)),
+    }
+}

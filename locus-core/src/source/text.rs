@@ -1,0 +1,74 @@
+//! Text that the app carries with it.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+
+use super::env::variable_prefix;
+use super::reading::Reading;
+use super::{Context, Document, Source};
+use crate::format::Format;
+use crate::problem::{Error, Origin, OriginKind};
+
+/// Text in any [`Format`], such as a file embedded with `include_str!`.
+#[derive(Clone)]
+#[must_use]
+pub struct TextSource {
+    name: String,
+    text: Cow<'static, str>,
+    reading: Reading,
+}
+
+impl TextSource {
+    /// `name`, such as `defaults.toml`, is what messages call the text, and tells its format.
+    pub fn new(name: impl Into<String>, text: impl Into<Cow<'static, str>>) -> Self {
+        Self { name: name.into(), text: text.into(), reading: Reading::default() }
+    }
+
+    /// States the format, whatever the name.
+    pub fn format(mut self, format: Format) -> Self {
+        self.reading.format = Some(format);
+        self
+    }
+
+    /// Reads only one table, as [`FileSource::section`](super::FileSource::section) does.
+    pub fn section(mut self, path: impl Into<String>) -> Self {
+        self.reading.set_section(path.into());
+        self
+    }
+
+    /// The prefix of the names in `.env` text. It has no effect on other formats.
+    pub fn prefix(mut self, prefix: impl AsRef<str>) -> Self {
+        self.reading.prefix = Some(variable_prefix(prefix.as_ref()));
+        self
+    }
+
+    /// Makes a key that no setting has an error instead of a warning.
+    pub fn strict(mut self) -> Self {
+        self.reading.strict = true;
+        self
+    }
+}
+
+impl Source for TextSource {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+
+    fn read(&self, context: &Context) -> Result<Document, Error> {
+        let origin = Origin::new(OriginKind::Other, &*self.name);
+        let format = self.reading.format(Path::new(&self.name)).map_err(|problem| problem.at(origin.clone()))?;
+        Ok(self.reading.part(origin, format, self.text.as_bytes().to_vec(), context.limits)?.into())
+    }
+
+    fn identity(&self) -> String {
+        self.reading.identity("text", &self.name)
+    }
+}
+
+// Not derived: the text may hold secrets.
+impl fmt::Debug for TextSource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TextSource").field("name", &self.name).field("reading", &self.reading).finish_non_exhaustive()
+    }
+}
