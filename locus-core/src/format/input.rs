@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use super::{Format, Limits};
+use super::decode::{decode, decode_xml, with_plain_line_ends};
+use super::{Format, Limits, json, plist};
 use crate::problem::{Origin, Problem, ProblemKind, Text};
 use crate::value::Node;
 
 /// One file or answer, decoded. Nodes borrow from it, and their offsets count in its text.
 pub(crate) struct Input {
     format: Format,
-    limits: Limits,
+    pub(super) limits: Limits,
     text: Arc<Text>,
+    /// A binary plist, which has no text.
+    binary: Option<Vec<u8>>,
 }
 
 impl Input {
@@ -19,9 +22,18 @@ impl Input {
         if bytes.len() > limits.size {
             return Err(limits.too_large("the input is").at(origin));
         }
-        match String::from_utf8(bytes) {
-            Ok(content) => Ok(Self { format, limits, text: Arc::new(Text::new(origin, content)) }),
-            Err(_) => Err(Problem::new(ProblemKind::Encoding, "the text is not UTF-8").at(origin)),
+        let (content, binary) = match format {
+            Format::Plist if bytes.starts_with(b"bplist") => (String::new(), Some(bytes)),
+            Format::Plist => (decode_xml(origin.clone(), bytes)?, None),
+            _ => (decode(origin.clone(), bytes)?, None),
+        };
+        let input = Self { format, limits, text: Arc::new(Text::new(origin, with_plain_line_ends(content))), binary };
+        match input.text().find('\0') {
+            Some(at) => {
+                let message = "the text holds a zero byte, so it is damaged or no text at all; save it as UTF-8";
+                Err(Problem::new(ProblemKind::Encoding, message).at(input.origin(at as u32)))
+            }
+            None => Ok(input),
         }
     }
 
@@ -29,7 +41,7 @@ impl Input {
         self.format
     }
 
-    /// The decoded text.
+    /// The decoded text, in which every line ends with LF. Empty for a binary plist.
     pub fn text(&self) -> &str {
         &self.text.content
     }
@@ -42,7 +54,30 @@ impl Input {
     /// The root, of any shape. An input with nothing but comments is an empty map, and a `.env`
     /// file is a flat map of bare text.
     pub fn parse(&self) -> Result<Node<'_>, Problem> {
-        let _ = self.limits;
-        Err(Problem::new(ProblemKind::Unsupported, "this format is not supported").at(self.origin(Node::NOWHERE)))
+        match self.format {
+            Format::Json => json::parse(self),
+            Format::Plist => plist::parse(self, self.binary.as_deref()),
+            #[cfg(feature = "toml")]
+            Format::Toml => super::toml::parse(self),
+            #[cfg(not(feature = "toml"))]
+            Format::Toml => Err(self.needs_feature("TOML", "toml")),
+            Format::Yaml | Format::Ini | Format::Dotenv => Err(self.needs_feature("YAML", "yaml")),
+        }
+    }
+
+    fn needs_feature(&self, format: &str, feature: &str) -> Problem {
+        let message = format!("reading {format} needs the `{feature}` feature of locus-settings");
+        Problem::new(ProblemKind::Unsupported, message).at(self.origin(Node::NOWHERE))
+    }
+
+    /// `message` must not quote the input, which may hold secrets.
+    #[cold]
+    pub(super) fn syntax(&self, at: u32, message: impl Into<String>) -> Problem {
+        Problem::new(ProblemKind::Syntax, message).at(self.origin(at))
+    }
+
+    /// Checks a table or list that starts at `at`, on a `level` counted from 1.
+    pub(super) fn allow_level(&self, level: usize, at: u32) -> Result<(), Problem> {
+        if level > self.limits.depth { Err(self.limits.too_deep().at(self.origin(at))) } else { Ok(()) }
     }
 }

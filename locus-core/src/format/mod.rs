@@ -1,10 +1,22 @@
 //! Turns bytes into nodes. Each format has a file of its own.
 
+mod base64;
+mod budget;
+mod cursor;
+mod decode;
 mod input;
 mod limits;
 
+mod json;
+mod plist;
+#[cfg(feature = "toml")]
+mod toml;
+
+pub(crate) mod write;
+
 use std::path::Path;
 
+pub(crate) use decode::decode;
 pub(crate) use input::Input;
 pub use limits::Limits;
 

@@ -1,0 +1,142 @@
+//! A position in an input's text, with the steps that all the text parsers share.
+
+use super::Input;
+use crate::problem::Problem;
+
+pub(super) struct Cursor<'a> {
+    pub input: &'a Input,
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(input: &'a Input) -> Self {
+        Self { input, text: input.text(), at: 0 }
+    }
+
+    pub fn at(&self) -> u32 {
+        self.at as u32
+    }
+
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    /// The text from `start` up to here.
+    pub fn since(&self, start: u32) -> &'a str {
+        &self.text[start as usize..self.at]
+    }
+
+    pub fn peek(&self) -> Option<u8> {
+        self.text.as_bytes().get(self.at).copied()
+    }
+
+    pub fn advance(&mut self, bytes: usize) {
+        self.at += bytes;
+    }
+
+    pub fn next_char(&mut self) -> Option<char> {
+        self.rest().chars().next().inspect(|c| self.at += c.len_utf8())
+    }
+
+    /// Steps over `byte` if it comes next.
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.at += usize::from(found);
+        found
+    }
+
+    pub fn eat_str(&mut self, text: &str) -> bool {
+        let found = self.text.as_bytes()[self.at..].starts_with(text.as_bytes());
+        self.at += if found { text.len() } else { 0 };
+        found
+    }
+
+    /// `wanted` must take all bytes beyond ASCII or none, so as to stop between characters.
+    pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
+        let rest = &self.text.as_bytes()[self.at..];
+        self.at += rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len());
+    }
+
+    pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'a str {
+        let start = self.at();
+        self.skip_while(wanted);
+        self.since(start)
+    }
+
+    /// The text before the next `end`, which is stepped over too.
+    pub fn take_until(&mut self, end: &str) -> Option<&'a str> {
+        let (before, _) = self.rest().split_once(end)?;
+        self.at += before.len() + end.len();
+        Some(before)
+    }
+
+    /// Steps over spaces and tabs.
+    pub fn skip_blanks(&mut self) {
+        self.skip_while(|byte| matches!(byte, b' ' | b'\t'));
+    }
+
+    /// Steps over white space, `// ..` and `/* .. */`.
+    pub fn skip_space_and_c_comments(&mut self) -> Result<(), Problem> {
+        loop {
+            self.skip_while(|byte| byte.is_ascii_whitespace());
+            let start = self.at();
+            if self.eat_str("//") {
+                self.skip_while(|byte| byte != b'\n');
+            } else if self.eat_str("/*") {
+                self.take_until("*/").ok_or_else(|| self.input.syntax(start, "this comment has no closing `*/`"))?;
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The character of a `\u` escape whose four digits come next. Half of a surrogate pair must
+    /// be followed by the other half, after one of the `prefixes`.
+    pub fn utf16_escape(&mut self, prefixes: &[&str]) -> Option<char> {
+        let first = self.code_unit()?;
+        if let Some(c) = char::from_u32(first.into()) {
+            return Some(c);
+        }
+        prefixes.iter().find(|prefix| self.eat_str(prefix))?;
+        char::decode_utf16([first, self.code_unit()?]).next()?.ok()
+    }
+
+    fn code_unit(&mut self) -> Option<u16> {
+        let digits = self.rest().get(..4).filter(|digits| digits.bytes().all(|byte| byte.is_ascii_hexdigit()))?;
+        self.at += 4;
+        u16::from_str_radix(digits, 16).ok()
+    }
+
+    /// A syntax problem here. It names the characters that a reader of the line cannot tell from
+    /// the right ones.
+    #[cold]
+    pub fn expected(&self, what: &str) -> Problem {
+        let found = match self.rest().chars().next() {
+            None => ", but the text ends",
+            Some('“' | '”' | '„' | '‘' | '’') => ", but found a typographic quote; write a straight one",
+            Some('\u{feff}' | '\u{200b}'..='\u{200f}' | '\u{2060}') => ", but found an invisible character; delete it",
+            Some(c) if c.is_whitespace() && !c.is_ascii() => {
+                ", but found a no-break or other special space; write a plain one"
+            }
+            Some(c) if c.is_control() && !matches!(c, '\n' | '\t') => ", but found a control character; delete it",
+            Some(_) => "",
+        };
+        self.input.syntax(self.at(), format!("expected {what}{found}"))
+    }
+}
+
+/// Gives back spare room, which would multiply the memory of an input made of tiny lists.
+pub(super) fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
+    items.shrink_to_fit();
+    items
+}
+
+/// Adds an item, with room for just that one if it is the first. Shrinking a list of one
+/// afterwards would leave a hole that an allocator may never fill.
+pub(super) fn push<T>(items: &mut Vec<T>, item: T) {
+    if items.capacity() == 0 {
+        items.reserve_exact(1);
+    }
+    items.push(item);
+}

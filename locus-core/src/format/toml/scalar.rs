@@ -1,0 +1,119 @@
+//! TOML's keys and scalars. The commonest forms are borrowed as they stand.
+
+use std::borrow::Cow;
+
+use toml_parser::decoder::ScalarKind;
+use toml_parser::{ParseError, Raw, Source, Span};
+
+use crate::format::cursor::Cursor;
+use crate::problem::Problem;
+use crate::value::{NodeKind, Style};
+
+pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
+    if matches!(cursor.peek(), Some(b'"' | b'\'')) {
+        if cursor.rest().starts_with(r#"""""#) || cursor.rest().starts_with("'''") {
+            return Err(cursor.expected("a key, which cannot be in triple quotes"));
+        }
+        return string(cursor);
+    }
+    let name = cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-');
+    if name.is_empty() || cursor.peek().is_some_and(|byte| !byte.is_ascii()) {
+        return Err(cursor.expected("a key (ASCII letters, digits, `-` and `_`, or any text in quotes)"));
+    }
+    Ok(name.into())
+}
+
+pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem> {
+    if matches!(cursor.peek(), Some(b'"' | b'\'')) {
+        return Ok(NodeKind::Text(string(cursor)?, Style::Quoted));
+    }
+    let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.' | b'_' | b':');
+    let at = cursor.at();
+    let mut word = cursor.take_while(in_word);
+    match word.as_bytes() {
+        b"true" => return Ok(NodeKind::Bool(true)),
+        b"false" => return Ok(NodeKind::Bool(false)),
+        b"" => return Err(cursor.expected("a value (text in quotes, a number, true, false, a date, `[` or `{`)")),
+        digits if is_plain_number(digits) => return Ok(NodeKind::Text(word.into(), Style::Number)),
+        // A space may stand between a date and its time.
+        [_, _, _, _, b'-', _, _, b'-', _, _] if matches!(cursor.rest().as_bytes(), [b' ', b'0'..=b'9', ..]) => {
+            cursor.advance(1);
+            cursor.skip_while(in_word);
+            word = cursor.since(at);
+        }
+        _ => {}
+    }
+    let mut error: Option<ParseError> = None;
+    let mut digits = Cow::Borrowed("");
+    let kind =
+        Raw::new_unchecked(word, None, Span::new_unchecked(0, word.len())).decode_scalar(&mut digits, &mut error);
+    let numeric = word.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit());
+    let message = match (kind, error) {
+        (ScalarKind::DateTime, None) if word.parse::<toml_datetime::Datetime>().is_ok() => {
+            return Ok(NodeKind::Text(word.into(), Style::Quoted));
+        }
+        (ScalarKind::Float, None) if digits.parse::<f64>().is_ok() => {
+            return Ok(NodeKind::Text(word.into(), Style::Number));
+        }
+        (ScalarKind::Integer(radix), None) if is_integer(&digits, radix.value()) => {
+            return Ok(NodeKind::Text(word.into(), Style::Number));
+        }
+        (ScalarKind::DateTime, _) => {
+            "this is not a date or time such as 2026-04-03T12:00:00Z; text needs quotes".into()
+        }
+        (ScalarKind::Integer(_) | ScalarKind::Float, Some(error)) if numeric => {
+            format!("this is not a TOML number ({}); text needs quotes", error.description())
+        }
+        _ => "this is not a number, `true` or `false`; text needs quotes".into(),
+    };
+    Err(cursor.input.syntax(at, message))
+}
+
+/// Digits with no leading zero, and perhaps a fraction.
+fn is_plain_number(word: &[u8]) -> bool {
+    let (whole, rest) = word.split_at(word.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(word.len()));
+    matches!(whole, [_] | [b'1'..=b'9', ..])
+        && match rest {
+            [] => true,
+            [b'.', fraction @ ..] => !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit),
+            _ => false,
+        }
+}
+
+/// Any number of digits will do: whether they fit is for the setting's type to say.
+fn is_integer(text: &str, radix: u32) -> bool {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))
+}
+
+fn string<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
+    let (at, rest) = (cursor.at(), cursor.rest());
+    let bytes = rest.as_bytes();
+    let stop = bytes[1..].iter().position(|&byte| byte == bytes[0] || byte == b'\\' || byte.is_ascii_control());
+    if let Some(length @ 1..) = stop.filter(|length| bytes[length + 1] == bytes[0]) {
+        cursor.advance(length + 2);
+        return Ok(rest[1..=length].into());
+    }
+
+    let source = Source::new(rest);
+    let Some(raw) = source.lex().next().and_then(|token| source.get(token)) else {
+        return Err(cursor.expected("text in quotes"));
+    };
+    let mut text = Cow::Borrowed("");
+    let mut error: Option<ParseError> = None;
+    let _ = raw.decode_scalar(&mut text, &mut error);
+    let Some(error) = error else {
+        cursor.advance(raw.len());
+        return Ok(text);
+    };
+    // The crate's descriptions are constants, so they cannot quote the input.
+    let offset = error.unexpected().map_or(0, |span| span.start());
+    Err(if error.description().contains("escape") || error.description().contains("unicode") {
+        let message = r"this is not a valid escape; write a backslash as `\\`, or put the text in single quotes";
+        cursor.input.syntax(at + offset as u32, message)
+    } else if offset >= raw.len() {
+        cursor.input.syntax(at, "this text has no closing quote")
+    } else {
+        cursor.input.syntax(at + offset as u32, format!("this text is not valid TOML ({})", error.description()))
+    })
+}

@@ -1,0 +1,44 @@
+//! Turns values into text, for the store and the exports. Each format has a file of its own.
+//!
+//! What a format cannot hold is a problem of kind `Unsupported`, which never shows the value.
+
+// Which writers are used depends on the features.
+#![allow(dead_code)]
+
+pub(crate) mod dotenv;
+pub(crate) mod json;
+pub(crate) mod plist;
+pub(crate) mod toml;
+pub(crate) mod yaml;
+
+use std::fmt::Write;
+
+use crate::problem::{Problem, ProblemKind};
+
+fn cannot_hold(format: &str, what: &str) -> Problem {
+    Problem::new(ProblemKind::Unsupported, format!("{format} cannot hold {what}"))
+}
+
+/// Text in double quotes, with only the escapes that JSON, TOML and YAML share. Also escaped is
+/// what YAML forbids or takes for a line end, and what reorders a line on screen.
+fn quoted(text: &str) -> String {
+    let mut out = String::with_capacity(text.len() + 2);
+    out.push('"');
+    for c in text.chars() {
+        let hidden =
+            matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}');
+        match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => out.extend(c.escape_default()),
+            c if c.is_control() || hidden => _ = write!(out, "\\u{:04x}", u32::from(c)),
+            c => out.push(c),
+        }
+    }
+    out.push('"');
+    out
+}
+
+/// The items between brackets, with commas.
+fn enclosed(open: &str, items: impl Iterator<Item = Result<String, Problem>>, close: &str) -> Result<String, Problem> {
+    let items = items.collect::<Result<Vec<_>, _>>()?;
+    Ok(if items.is_empty() { [open.trim(), close.trim()].concat() } else { [open, &items.join(", "), close].concat() })
+}
