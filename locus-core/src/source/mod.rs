@@ -4,25 +4,32 @@ mod args;
 pub(crate) mod bundle;
 mod document;
 mod env;
+#[cfg(feature = "etcd")]
+mod etcd;
 mod file;
 mod folder;
 #[cfg(feature = "watch")]
 pub(crate) mod follow;
+mod http;
 mod inspect;
 mod location;
 pub(crate) mod part;
 mod reading;
 mod text;
 mod traits;
+mod url;
 pub(crate) mod watch;
 
 pub use args::ArgsSource;
 pub use bundle::{BundleSource, Device};
 pub use document::Document;
 pub use env::EnvSource;
+#[cfg(feature = "etcd")]
+pub use etcd::EtcdSource;
 pub use file::FileSource;
 pub use folder::FolderSource;
 pub use inspect::inspect;
 pub use text::TextSource;
 pub use traits::{Context, Source};
+pub use url::{JsonSource, UrlSource};
 pub use watch::{Notifier, Watch};

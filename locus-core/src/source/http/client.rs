@@ -1,0 +1,176 @@
+//! Sends one request over a connection of its own.
+
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD;
+use rustls::ClientConfig;
+use ureq::{Agent, ProxyProtocol};
+
+use super::proxy::{self, Route};
+use super::{Address, Certificates, Response, failure, tls, transport};
+use crate::problem::{Problem, ProblemKind};
+use crate::source::watch::Stop;
+use crate::sync::lock;
+
+pub(crate) struct Client {
+    certificates: Certificates,
+    tls: OnceLock<Arc<ClientConfig>>,
+}
+
+pub(crate) struct Request<'a> {
+    pub address: &'a Address,
+    /// Of two with one name, the later counts.
+    pub headers: Vec<(&'a str, &'a str)>,
+    /// A request with a body is a `POST`.
+    pub body: Option<&'a str>,
+    pub patience: Patience,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Patience {
+    /// For the whole answer.
+    Until(Instant),
+    /// For an answer with no end.
+    #[cfg(feature = "etcd")]
+    Stream { connect: Duration, silence: Duration },
+}
+
+impl Client {
+    pub fn new(certificates: Certificates) -> Self {
+        Self { certificates, tls: OnceLock::new() }
+    }
+
+    /// Any status is an answer, and no redirect is followed. Problems come with no origin.
+    pub fn send(&self, request: &Request<'_>, interrupt: &Interrupt) -> Result<Response, Problem> {
+        let route = proxy::route(request.address, |name| std::env::var(name).ok())?;
+        let (peer, forward, tunnel) = match &route {
+            Route::Direct => (request.address, None, None),
+            Route::Forward(proxy) => (proxy, Some(proxy), None),
+            Route::Tunnel(proxy) => (request.address, None, Some(proxy.clone())),
+        };
+        let bytes = request.to_bytes(forward)?;
+        let secure = peer.secure || tunnel.as_ref().is_some_and(|proxy| proxy.protocol() == ProxyProtocol::Https);
+        let tls = secure.then(|| self.tls()).transpose()?;
+        let config = Agent::config_builder()
+            .proxy(tunnel)
+            .http_status_as_error(false)
+            .max_redirects(0)
+            .max_idle_connections(0)
+            .output_buffer_size(4096);
+        let config = match request.patience {
+            Patience::Until(deadline) => {
+                let left = deadline.saturating_duration_since(Instant::now());
+                config.timeout_global(Some(left.max(Duration::from_millis(1))))
+            }
+            #[cfg(feature = "etcd")]
+            Patience::Stream { connect, silence } => config
+                .timeout_resolve(Some(connect))
+                .timeout_connect(Some(connect))
+                .timeout_per_write(Some(connect))
+                .timeout_per_read(Some(silence)),
+        };
+        let agent = transport::agent(config.build(), tls, bytes);
+        interrupt.aim_at(&agent)?;
+        let answer = agent.get(peer.server()).header("Connection", "close").call();
+        answer.map(Response::new).map_err(|error| match route {
+            Route::Direct => failure::of_request(error),
+            _ => failure::of_request(error).noting("the request went through the proxy that the environment names"),
+        })
+    }
+
+    fn tls(&self) -> Result<Arc<ClientConfig>, Problem> {
+        if let Some(config) = self.tls.get() {
+            return Ok(Arc::clone(config));
+        }
+        let config = tls::configure(&self.certificates)?;
+        Ok(Arc::clone(self.tls.get_or_init(|| config)))
+    }
+}
+
+impl Request<'_> {
+    fn to_bytes(&self, proxy: Option<&Address>) -> Result<Vec<u8>, Problem> {
+        self.headers.iter().try_for_each(|(name, value)| check_header(name, value))?;
+        let basic = |address: &Address| {
+            let (user, password) = address.credentials.as_ref()?;
+            Some(format!("Basic {}", BASE64_STANDARD.encode([user, &b":"[..], password].concat())))
+        };
+        let usual = [
+            ("Host", Some(self.address.authority())),
+            ("User-Agent", Some(concat!("locus/", env!("CARGO_PKG_VERSION")).to_owned())),
+            ("Accept", Some("*/*".to_owned())),
+            ("Connection", Some("close".to_owned())),
+            ("Authorization", basic(self.address)),
+            ("Proxy-Authorization", proxy.and_then(basic)),
+            ("Content-Length", self.body.map(|body| body.len().to_string())),
+        ];
+        let usual = usual.iter().filter_map(|(name, value)| Some((*name, value.as_deref()?)));
+        let mut headers: Vec<(&str, &str)> = Vec::new();
+        for header in usual.chain(self.headers.iter().copied()) {
+            match headers.iter_mut().find(|(name, _)| name.eq_ignore_ascii_case(header.0)) {
+                Some(earlier) => *earlier = header,
+                None => headers.push(header),
+            }
+        }
+        let method = if self.body.is_some() { "POST" } else { "GET" };
+        let server = proxy.map(|_| self.address.server()).unwrap_or_default();
+        let mut text = format!("{method} {server}{} HTTP/1.1\r\n", self.address.target());
+        text.extend(headers.into_iter().flat_map(|(name, value)| [name, ": ", value, "\r\n"]));
+        text.extend(["\r\n", self.body.unwrap_or_default()]);
+        Ok(text.into_bytes())
+    }
+}
+
+fn check_header(name: &str, value: &str) -> Result<(), Problem> {
+    let is_token = |byte: u8| byte.is_ascii_alphanumeric() || b"!#$%&'*+-.^_`|~".contains(&byte);
+    let framing = ["Connection", "Content-Length", "Transfer-Encoding", "Upgrade", "Expect"];
+    let message = if name.is_empty() || !name.bytes().all(is_token) {
+        // Not quoted: it may be a whole header, value and all.
+        "a header's name must be one word, such as `X-Api-Key`, with no colon or space".to_owned()
+    } else if value.contains(|c: char| c.is_control() && c != '\t') {
+        format!("the value of the header `{name}` holds a line break or another control character; trim it")
+    } else if framing.iter().any(|own| own.eq_ignore_ascii_case(name)) {
+        format!("the header `{name}` governs the connection, so it cannot be set")
+    } else {
+        return Ok(());
+    };
+    Err(Problem::new(ProblemKind::Invalid, message))
+}
+
+/// Cuts off a background task's request when its container goes. The default one never does.
+#[derive(Default)]
+pub(crate) struct Interrupt(Arc<Mutex<Aim>>);
+
+#[derive(Default)]
+struct Aim {
+    stopped: bool,
+    agent: Option<Agent>,
+}
+
+impl Interrupt {
+    pub fn on(stop: &Stop) -> Self {
+        let interrupt = Self::default();
+        let aim = Arc::clone(&interrupt.0);
+        stop.on_raise(move || {
+            let last = std::mem::replace(&mut *lock(&aim), Aim { stopped: true, agent: None });
+            if let Some(agent) = last.agent {
+                agent.shutdown();
+            }
+        });
+        interrupt
+    }
+
+    /// Fails once the container is gone.
+    pub fn check(&self) -> Result<(), Problem> {
+        match lock(&self.0).stopped {
+            true => Err(Problem::new(ProblemKind::Unavailable, "the request was called off")),
+            false => Ok(()),
+        }
+    }
+
+    fn aim_at(&self, agent: &Agent) -> Result<(), Problem> {
+        lock(&self.0).agent = Some(agent.clone());
+        self.check()
+    }
+}

@@ -1,0 +1,66 @@
+//! Puts a failed exchange into words. The kind decides what `optional` and the cache forgive.
+
+use std::io;
+
+use ureq::Error;
+use ureq::http::StatusCode;
+
+use crate::problem::{Problem, ProblemKind};
+
+/// No answer came.
+pub(super) fn of_request(error: Error) -> Problem {
+    let (kind, message) = match error {
+        Error::Timeout(_) => return too_slow(),
+        Error::Io(error) => match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            Some(error) => return of_tls(error),
+            None => (ProblemKind::Unavailable, format!("cannot reach the server: {error}")),
+        },
+        Error::ConnectProxyFailed(why) => {
+            let refused = ["401", "403", "407"].iter().any(|status| why.contains(status));
+            (if refused { ProblemKind::Refused } else { ProblemKind::Unavailable }, format!("no tunnel: {why}"))
+        }
+        Error::Protocol(_) => (ProblemKind::Syntax, "the answer is not valid HTTP; check the scheme and port".into()),
+        Error::LargeResponseHeader(_, limit) => {
+            (ProblemKind::Limit, format!("the answer's headers are more than {limit} bytes"))
+        }
+        error => (ProblemKind::Unavailable, format!("cannot reach the server: {error}")),
+    };
+    Problem::new(kind, message)
+}
+
+fn of_tls(error: &rustls::Error) -> Problem {
+    let problem = Problem::new(ProblemKind::Refused, format!("cannot secure the connection: {error}"));
+    match error {
+        rustls::Error::InvalidCertificate(rustls::CertificateError::UnknownIssuer) => {
+            problem.noting("add its CA to the system's trust store, or give it with `root_certificate`")
+        }
+        rustls::Error::InvalidMessage(_) => problem.noting("check that this port speaks https"),
+        _ => problem,
+    }
+}
+
+/// The answer began, but did not end well.
+pub(super) fn of_body(error: io::Error) -> Problem {
+    if is_timeout(&error) { too_slow() } else { Problem::new(ProblemKind::Io, "the answer broke off before its end") }
+}
+
+/// Whether reading a body failed for want of time.
+pub(crate) fn is_timeout(error: &io::Error) -> bool {
+    matches!(error.get_ref().and_then(|inner| inner.downcast_ref()), Some(Error::Timeout(_)))
+}
+
+fn too_slow() -> Problem {
+    Problem::new(ProblemKind::Unavailable, "the request timed out; if the server is just slow, raise `timeout`")
+}
+
+pub(super) fn of_status(status: StatusCode) -> Problem {
+    let kind = match status.as_u16() {
+        404 | 410 => ProblemKind::NotFound,
+        408 | 429 | 500..=599 => ProblemKind::Unavailable,
+        _ => ProblemKind::Refused,
+    };
+    // The usual words for the status, not the server's own, which could say anything.
+    let message = format!("the server answered {} {}", status.as_u16(), status.canonical_reason().unwrap_or_default());
+    let problem = Problem::new(kind, message.trim_end());
+    if matches!(status.as_u16(), 401 | 403 | 407) { problem.noting("check the credentials") } else { problem }
+}

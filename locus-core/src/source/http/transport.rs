@@ -1,0 +1,143 @@
+//! Our link in ureq's chain of connectors: it adds TLS, and sends the request.
+//!
+//! ureq logs every byte of a request at the trace level, tokens and passwords included. So it is
+//! given a blank `GET /` to the right server, and the real request takes that one's place here.
+//! This is the only file that uses ureq's `unversioned` API.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::net::{IpAddr, SocketAddr};
+use std::sync::Arc;
+
+use rustls::pki_types::ServerName;
+use rustls::{ClientConfig, ClientConnection, Stream};
+use ureq::config::Config;
+use ureq::http::Uri;
+use ureq::unversioned::resolver::{DefaultResolver, ResolvedSocketAddrs, Resolver};
+use ureq::unversioned::transport::{
+    Buffers, ConnectProxyConnector, ConnectionDetails, Connector, LazyBuffers, NextTimeout, SocksConnector,
+    TcpConnector, Transport, TransportAdapter,
+};
+use ureq::{Agent, Error};
+
+/// An agent that sends `request`, whatever it is asked to send.
+pub(super) fn agent(config: Config, tls: Option<Arc<ClientConfig>>, request: Vec<u8>) -> Agent {
+    let link = Link { tls, request, tunnels: config.proxy().is_some() };
+    let socket = SocksConnector::default().chain(ConnectProxyConnector::default()).chain(TcpConnector::default());
+    Agent::with_parts(config, socket.chain(link), Lookup)
+}
+
+struct Link {
+    tls: Option<Arc<ClientConfig>>,
+    request: Vec<u8>,
+    tunnels: bool,
+}
+
+impl<In: Transport> Connector<In> for Link {
+    type Out = Line;
+
+    fn connect(&self, details: &ConnectionDetails<'_>, socket: Option<In>) -> Result<Option<Line>, Error> {
+        let Some(socket) = socket else { return Ok(None) };
+        let tls = match self.tls.as_ref().filter(|_| details.needs_tls()) {
+            Some(config) => {
+                let name = ServerName::try_from(bare_host(details.uri).to_owned()).map_err(|_| Error::HostNotFound)?;
+                Some(ClientConnection::new(Arc::clone(config), name).map_err(io::Error::other)?)
+            }
+            None => None,
+        };
+        // ureq runs the chain once more, with no proxy set, to reach the proxy itself.
+        let to_proxy = self.tunnels && details.config.proxy().is_none();
+        Ok(Some(Line {
+            buffers: LazyBuffers::new(details.config.input_buffer_size(), details.config.output_buffer_size()),
+            socket: TransportAdapter::new(Box::new(socket), Arc::clone(&details.current_time)),
+            tls,
+            request: (!to_proxy).then(|| self.request.clone()),
+        }))
+    }
+}
+
+struct Line {
+    buffers: LazyBuffers,
+    socket: TransportAdapter,
+    tls: Option<ClientConnection>,
+    /// What to send in place of ureq's output; empty once sent.
+    request: Option<Vec<u8>>,
+}
+
+impl Transport for Line {
+    fn buffers(&mut self) -> &mut dyn Buffers {
+        &mut self.buffers
+    }
+
+    fn transmit_output(&mut self, amount: usize, timeout: NextTimeout) -> Result<(), Error> {
+        self.socket.set_timeout(timeout);
+        let request = self.request.as_mut().map(std::mem::take);
+        let bytes = request.as_deref().unwrap_or(&self.buffers.output()[..amount]);
+        match &mut self.tls {
+            Some(tls) => {
+                let mut stream = Stream::new(tls, &mut self.socket);
+                stream.write_all(bytes)?;
+                Ok(stream.flush()?)
+            }
+            None => Ok(self.socket.write_all(bytes)?),
+        }
+    }
+
+    fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, Error> {
+        self.socket.set_timeout(timeout);
+        let space = self.buffers.input_append_buf();
+        let read = match &mut self.tls {
+            Some(tls) => Stream::new(tls, &mut self.socket).read(space),
+            None => self.socket.read(space),
+        };
+        let amount = read.map_err(|error| match error.kind() {
+            // ureq would take these for the proper end of a body that states no length.
+            io::ErrorKind::UnexpectedEof | io::ErrorKind::ConnectionReset | io::ErrorKind::ConnectionAborted => {
+                io::Error::other("the connection was cut")
+            }
+            _ => error,
+        })?;
+        self.buffers.input_appended(amount);
+        Ok(amount > 0)
+    }
+
+    fn is_open(&mut self) -> bool {
+        // Asked only of a connection that is to be used again.
+        false
+    }
+
+    fn is_tls(&self) -> bool {
+        self.tls.is_some()
+    }
+}
+
+/// Spares an IP address the thread that ureq starts to put a time-out on a look-up.
+#[derive(Debug)]
+struct Lookup;
+
+impl Resolver for Lookup {
+    fn resolve(&self, uri: &Uri, config: &Config, timeout: NextTimeout) -> Result<ResolvedSocketAddrs, Error> {
+        let (Ok(ip), Some(port)) = (bare_host(uri).parse::<IpAddr>(), uri.port_u16()) else {
+            return DefaultResolver::default().resolve(uri, config, timeout);
+        };
+        let mut addresses = self.empty();
+        addresses.push(SocketAddr::new(ip, port));
+        Ok(addresses)
+    }
+}
+
+fn bare_host(uri: &Uri) -> &str {
+    uri.host().unwrap_or_default().trim_matches(['[', ']'])
+}
+
+impl fmt::Debug for Link {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Link").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Line {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Line").finish_non_exhaustive()
+    }
+}

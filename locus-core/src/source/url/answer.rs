@@ -1,0 +1,135 @@
+//! Gets a URL's content from its server, through any redirects.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ring::digest::{SHA256, digest};
+
+use super::options::Options;
+use crate::format::{Format, Limits};
+use crate::problem::{Problem, ProblemKind};
+use crate::source::http::{Address, Client, Interrupt, Patience, Request, Response};
+
+const MOST_REDIRECTS: usize = 10;
+
+/// A whole and successful answer.
+#[derive(PartialEq)]
+pub(super) struct Answer {
+    pub body: Vec<u8>,
+    /// What the server says the body is.
+    pub format: Option<Format>,
+    pub etag: Option<String>,
+    pub last_modified: Option<String>,
+    /// The fingerprint of the URL that redirects led to. The two validators hold only there.
+    pub found_at: String,
+}
+
+pub(super) struct Failure {
+    pub problem: Problem,
+    pub retry_after: Option<Duration>,
+}
+
+impl From<Problem> for Failure {
+    fn from(problem: Problem) -> Self {
+        Self { problem, retry_after: None }
+    }
+}
+
+pub(super) struct Fetch<'a> {
+    pub client: &'a Client,
+    pub options: &'a Options,
+    pub limits: Limits,
+    pub interrupt: &'a Interrupt,
+    /// Given back if the server says that it still holds.
+    pub known: Option<&'a Arc<Answer>>,
+}
+
+impl Fetch<'_> {
+    pub fn get(&self, start: &Address) -> Result<Arc<Answer>, Failure> {
+        let patience = Patience::Until(Instant::now() + self.options.timeout);
+        let mut address = start.clone();
+        // Once lost it stays lost, or another server could aim our credentials at any path of ours.
+        let mut at_home = true;
+        for _ in 0..=MOST_REDIRECTS {
+            let found_at = fingerprint(&address);
+            let known = self.known.filter(|known| known.found_at == found_at);
+            let mut headers = vec![("Accept-Encoding", "gzip")];
+            if self.options.decoder.format == Some(Format::Json) {
+                headers.push(("Accept", "application/json, */*;q=0.5"));
+            }
+            if at_home {
+                headers.extend(self.options.headers.iter().map(|(name, value)| (&**name, &**value)));
+            }
+            if let Some(known) = known {
+                headers.extend(known.etag.as_deref().map(|etag| ("If-None-Match", etag)));
+                headers.extend(known.last_modified.as_deref().map(|date| ("If-Modified-Since", date)));
+            }
+            let failed = |problem: Problem| match at_home {
+                true => problem,
+                false => problem.noting(&format!("a redirect led to {}, without the headers", address.server())),
+            };
+            let request = Request { address: &address, headers, body: None, patience };
+            let response = self.client.send(&request, self.interrupt).map_err(failed)?;
+            match (response.status(), known) {
+                (304, Some(known)) => return Ok(Arc::clone(known)),
+                (301..=303 | 307 | 308, _) => {
+                    address = redirected(&address, &response)?;
+                    at_home &= address.server() == start.server();
+                    address.credentials = start.credentials.clone().filter(|_| at_home);
+                }
+                // 206 is only a part of the content.
+                (200..=205 | 207..=299, _) => return Ok(Arc::new(self.answer(response, &address, found_at)?)),
+                _ => return Err(Failure { problem: failed(response.refusal()), retry_after: response.retry_after() }),
+            }
+        }
+        Err(refused(&format!("the server redirects more than {MOST_REDIRECTS} times")).into())
+    }
+
+    fn answer(&self, response: Response, address: &Address, found_at: String) -> Result<Answer, Problem> {
+        let answer = Answer {
+            format: response.header("Content-Type").and_then(format_of).or_else(|| Format::from_path(&address.path)),
+            etag: response.header("ETag").map(str::to_owned),
+            last_modified: response.header("Last-Modified").map(str::to_owned),
+            found_at,
+            body: response.into_bytes(self.limits)?,
+        };
+        // A body that states no length looks whole when we cut the connection ourselves.
+        self.interrupt.check().map(|()| answer)
+    }
+}
+
+fn redirected(from: &Address, response: &Response) -> Result<Address, Problem> {
+    match response.header("Location").and_then(|location| from.join(location)) {
+        Some(to) if from.secure && !to.secure => {
+            Err(refused("the server redirects from https to http, which is unsafe"))
+        }
+        Some(to) => Ok(to),
+        None => Err(refused("the server redirects, but not to an http or https URL")),
+    }
+}
+
+fn refused(message: &str) -> Problem {
+    Problem::new(ProblemKind::Refused, message)
+}
+
+fn format_of(content_type: &str) -> Option<Format> {
+    let essence = content_type.split(';').next()?.trim().to_ascii_lowercase();
+    // `application/json`, `text/x-yaml` and `application/vnd.app+json` all end in the format's name.
+    match essence.rsplit(['/', '+', '-', '.']).next()? {
+        "json" | "jsonc" => Some(Format::Json),
+        "toml" => Some(Format::Toml),
+        "yaml" | "yml" => Some(Format::Yaml),
+        "plist" | "bplist" => Some(Format::Plist),
+        "ini" => Some(Format::Ini),
+        _ => None,
+    }
+}
+
+/// Tells URLs apart without giving their query away. The user and password do not count.
+pub(super) fn fingerprint(address: &Address) -> String {
+    sha256((address.server() + &address.target()).as_bytes())
+}
+
+pub(super) fn sha256(bytes: &[u8]) -> String {
+    digest(&SHA256, bytes).as_ref().iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -1,0 +1,247 @@
+//! Reads and polls a server, and decides what stands in while it is away.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use super::answer::{Answer, Fetch};
+use super::cache::Cache;
+use super::options::Options;
+use crate::format::{Format, Limits};
+use crate::problem::{Problem, ProblemKind};
+use crate::source::http::{Address, Client, Interrupt, pause};
+use crate::source::{Context, Document, Notifier, Watch};
+use crate::sync::lock;
+
+/// Where the back-off starts for a refresh behind the cache, if the source does not poll.
+const RETRY: Duration = Duration::from_secs(1);
+
+/// One source may serve several containers, so nothing here says what a given container holds.
+pub(super) struct Remote {
+    address: Address,
+    options: Options,
+    client: Client,
+    cache: Option<Cache>,
+    /// The latest answer that a container accepted.
+    accepted: Mutex<Option<Arc<Answer>>>,
+    /// What the cache file is known to hold, undoubted. Its lock keeps the writes in order.
+    on_disk: Mutex<Option<Arc<Answer>>>,
+    /// Until when the server asked to be left alone.
+    quiet_until: Mutex<Option<Instant>>,
+    has_been_read: AtomicBool,
+    /// Whether a read gave the cache with no word from the server.
+    gave_cache: AtomicBool,
+}
+
+impl Remote {
+    pub fn new(address: Address, options: Options) -> Self {
+        Self {
+            client: Client::new(options.certificates.clone()),
+            cache: options.cache.clone().map(|path| Cache::new(path, &address)),
+            address,
+            options,
+            accepted: Mutex::default(),
+            on_disk: Mutex::default(),
+            quiet_until: Mutex::default(),
+            has_been_read: AtomicBool::new(false),
+            gave_cache: AtomicBool::new(false),
+        }
+    }
+
+    pub fn read(self: &Arc<Self>, context: &Context) -> Result<Document, Problem> {
+        let limits = self.options.limits(context);
+        let is_first = !self.has_been_read.swap(true, Ordering::Relaxed);
+        let mut warnings = Vec::new();
+        let mut known = lock(&self.accepted).clone();
+        // Kept, so that the mapper runs once for each answer.
+        let mut from_cache = None;
+        if known.is_none()
+            && let Some((answer, document, doubted)) = self.load_cache(limits, &mut warnings)
+        {
+            if self.options.cache_first && is_first && !doubted {
+                return Ok(self.start_from_cache(answer, document));
+            }
+            from_cache = Some(document);
+            known = Some(answer);
+        }
+        let answer = match (self.fetch(known.as_ref(), limits, &Interrupt::default()), &known) {
+            (Ok(answer), _) => answer,
+            (Err(problem), Some(known)) if self.cache.is_some() && is_outage_or_cut(&problem) => {
+                self.gave_cache.store(true, Ordering::Relaxed);
+                warnings.push(problem.noting("the cached answer is used"));
+                Arc::clone(known)
+            }
+            (Err(problem), _) => {
+                let mut document = self.forgive(problem)?;
+                document.warnings.append(&mut warnings);
+                return Ok(document);
+            }
+        };
+        let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
+        let mut document = from_cache.filter(|_| !is_new).map_or_else(|| self.decode(&answer, limits), Ok)?;
+        document.warnings = warnings;
+        let remote = Arc::clone(self);
+        document.on_applied = Some(Box::new(move || remote.accept(answer, is_new)));
+        Ok(document)
+    }
+
+    /// The cached answer, its values, and whether it is doubted.
+    fn load_cache(&self, limits: Limits, warnings: &mut Vec<Problem>) -> Option<(Arc<Answer>, Document, bool)> {
+        let cache = self.cache.as_ref()?;
+        let cached = cache.load(limits).map_err(|problem| warnings.push(problem)).ok()??;
+        let unreadable = |problem: Problem| warnings.push(cache.ignored(problem.kind(), "no longer reads"));
+        let document = self.decode(&cached.answer, limits).map_err(unreadable).ok()?;
+        let answer = Arc::new(cached.answer);
+        *lock(&self.on_disk) = (!cached.doubted).then(|| Arc::clone(&answer));
+        Some((answer, document, cached.doubted))
+    }
+
+    fn start_from_cache(self: &Arc<Self>, answer: Arc<Answer>, mut document: Document) -> Document {
+        self.gave_cache.store(true, Ordering::Relaxed);
+        let mut trial = Trial { remote: Arc::clone(self), answer: Some(answer) };
+        document.on_applied = Some(Box::new(move || trial.pass()));
+        document
+    }
+
+    fn fetch(
+        &self,
+        known: Option<&Arc<Answer>>,
+        limits: Limits,
+        interrupt: &Interrupt,
+    ) -> Result<Arc<Answer>, Problem> {
+        let known = known.filter(|known| known.body.len() <= limits.size);
+        Fetch { client: &self.client, options: &self.options, limits, interrupt, known }.get(&self.address).map_err(
+            |failure| {
+                *lock(&self.quiet_until) = failure.retry_after.map(|wait| Instant::now() + wait);
+                failure.problem.at(self.address.origin())
+            },
+        )
+    }
+
+    fn decode(&self, answer: &Answer, limits: Limits) -> Result<Document, Problem> {
+        let hint = Format::from_path(&self.address.path).or(answer.format);
+        self.options.decoder.decode(&answer.body, hint, &self.address.origin(), limits)
+    }
+
+    fn forgive(&self, problem: Problem) -> Result<Document, Problem> {
+        if self.options.optional && is_outage(&problem) {
+            Ok(Document::keeping_layer(vec![problem]))
+        } else {
+            Err(problem)
+        }
+    }
+
+    /// An answer that is not new never displaces one that came in the meantime.
+    fn accept(&self, answer: Arc<Answer>, is_new: bool) {
+        let mut on_disk = lock(&self.on_disk);
+        let mut accepted = lock(&self.accepted);
+        if is_new || accepted.is_none() {
+            *accepted = Some(Arc::clone(&answer));
+        }
+        let latest = accepted.clone().unwrap_or(answer);
+        drop(accepted);
+        if let Some(cache) = &self.cache
+            && on_disk.as_ref() != Some(&latest)
+            && cache.save(&latest, false)
+        {
+            *on_disk = Some(latest);
+        }
+    }
+
+    pub fn watch(self: &Arc<Self>, watch: &mut Watch) {
+        let at_once = self.options.cache_first && self.gave_cache.load(Ordering::Relaxed);
+        if at_once || self.options.poll.is_some() {
+            let remote = Arc::clone(self);
+            watch.spawn(move |notifier| remote.follow(&notifier, at_once));
+        }
+    }
+
+    /// Polls for as long as the container lives or, with no interval, until the server has answered.
+    fn follow(self: &Arc<Self>, notifier: &Notifier, at_once: bool) {
+        let interrupt = Interrupt::on(&notifier.stop);
+        let limits = self.options.limits(&notifier.context);
+        let interval = self.options.poll.unwrap_or(RETRY);
+        let held = Arc::new(Mutex::new(None));
+        let mut wait = if at_once { Duration::ZERO } else { pause(interval, 0) };
+        let mut failures = 0u32;
+        while notifier.sleep(wait.max(self.quiet_time())) {
+            notifier.apply(|| {
+                let known = lock(&self.accepted).clone();
+                let fetched = self.fetch(known.as_ref(), limits, &interrupt);
+                failures = if fetched.is_ok() { 0 } else { failures.saturating_add(1) };
+                Ok(match fetched {
+                    Ok(answer) => self.polled(answer, known, &held, limits)?,
+                    Err(_) if notifier.stop.is_raised() => Document::keeping_layer(Vec::new()),
+                    Err(problem) => self.forgive(problem)?,
+                })
+            });
+            if failures == 0 && self.options.poll.is_none() {
+                return;
+            }
+            wait = pause(interval, failures);
+        }
+    }
+
+    /// What `Retry-After` still asks for, and a little more, as the whole fleet was told the same.
+    fn quiet_time(&self) -> Duration {
+        let left = lock(&self.quiet_until).map(|until| until.saturating_duration_since(Instant::now()));
+        left.map_or(Duration::ZERO, |left| left + pause(left / 10, 0))
+    }
+
+    /// `held` is what this task last gave its container. A 304 means "nothing new" only if it is
+    /// about that answer, not about one that a reload or another container accepted since.
+    fn polled(
+        self: &Arc<Self>,
+        answer: Arc<Answer>,
+        known: Option<Arc<Answer>>,
+        held: &Arc<Mutex<Option<Arc<Answer>>>>,
+        limits: Limits,
+    ) -> Result<Document, Problem> {
+        let is_answer = |other: &Option<Arc<Answer>>| other.as_ref().is_some_and(|other| Arc::ptr_eq(other, &answer));
+        if is_answer(&lock(held)) {
+            return Ok(Document::keeping_layer(Vec::new()));
+        }
+        let is_new = !is_answer(&known);
+        let mut document = self.decode(&answer, limits)?;
+        let (remote, held) = (Arc::clone(self), Arc::clone(held));
+        document.on_applied = Some(Box::new(move || {
+            *lock(&held) = Some(Arc::clone(&answer));
+            remote.accept(answer, is_new);
+        }));
+        Ok(document)
+    }
+}
+
+fn is_outage(problem: &Problem) -> bool {
+    matches!(problem.kind(), ProblemKind::Unavailable | ProblemKind::NotFound)
+}
+
+fn is_outage_or_cut(problem: &Problem) -> bool {
+    is_outage(problem) || problem.kind() == ProblemKind::Io
+}
+
+/// A start from the cache. If no container takes it, the cache is marked as doubted: an answer that
+/// a newer app refuses would else fail every start, and the server would never be asked.
+struct Trial {
+    remote: Arc<Remote>,
+    answer: Option<Arc<Answer>>,
+}
+
+impl Trial {
+    fn pass(&mut self) {
+        if let Some(answer) = self.answer.take() {
+            self.remote.accept(answer, false);
+        }
+    }
+}
+
+impl Drop for Trial {
+    fn drop(&mut self) {
+        if let (Some(answer), Some(cache)) = (&self.answer, &self.remote.cache) {
+            let mut on_disk = lock(&self.remote.on_disk);
+            if on_disk.take_if(|on_disk| Arc::ptr_eq(on_disk, answer)).is_some() {
+                cache.save(answer, true);
+            }
+        }
+    }
+}
