@@ -133,12 +133,6 @@ impl Lock<'_> {
         self.write(self.target.path(), bytes, old)
     }
 
-    /// Writes `bytes` to a new file beside this one, named after it and `label`.
-    pub fn keep_copy(&self, label: &str, bytes: &[u8], old: Option<&Metadata>) -> io::Result<PathBuf> {
-        let path = self.unused(label)?;
-        self.write(&path, bytes, old).map(|()| path)
-    }
-
     /// Renames the file after `label`.
     pub fn set_aside(&self, label: &str, old: Option<&Metadata>) -> io::Result<PathBuf> {
         self.check_writable(old)?;
@@ -155,7 +149,8 @@ impl Lock<'_> {
         OpenOptions::new().write(true).open(self.target.path()).map(drop)
     }
 
-    fn unused(&self, label: &str) -> io::Result<PathBuf> {
+    /// A path beside the file, named after it and `label`, at which there is nothing.
+    pub fn unused(&self, label: &str) -> io::Result<PathBuf> {
         let mut path = self.target.beside("", &format!(".{label}"));
         for number in 2u64.. {
             match fs::symlink_metadata(&path) {
@@ -167,7 +162,8 @@ impl Lock<'_> {
         Ok(path)
     }
 
-    fn write(&self, path: &Path, bytes: &[u8], model: Option<&Metadata>) -> io::Result<()> {
+    /// Writes the file itself or one beside it, with the permissions and owner of `model`.
+    pub fn write(&self, path: &Path, bytes: &[u8], model: Option<&Metadata>) -> io::Result<()> {
         let draft = self.target.draft();
         let mut file = match create_private(&draft) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {

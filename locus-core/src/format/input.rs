@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::decode::{decode, decode_xml, with_plain_line_ends};
 use super::{Format, Limits, json, plist};
 use crate::problem::{Origin, Problem, ProblemKind, Text};
-use crate::value::Node;
+use crate::value::{Node, Style};
 
 /// One file or answer, decoded. Nodes borrow from it, and their offsets count in its text.
 pub(crate) struct Input {
@@ -14,6 +14,7 @@ pub(crate) struct Input {
     text: Arc<Text>,
     /// A binary plist, which has no text.
     binary: Option<Vec<u8>>,
+    pub(super) plist_dates: Style,
 }
 
 impl Input {
@@ -27,7 +28,8 @@ impl Input {
             Format::Plist => (decode_xml(origin.clone(), bytes)?, None),
             _ => (decode(origin.clone(), bytes)?, None),
         };
-        let input = Self { format, limits, text: Arc::new(Text::new(origin, with_plain_line_ends(content))), binary };
+        let text = Arc::new(Text::new(origin, with_plain_line_ends(content)));
+        let input = Self { format, limits, text, binary, plist_dates: Style::Quoted };
         match input.text().find('\0') {
             Some(at) => {
                 let message = "the text holds a zero byte, so it is damaged or no text at all; save it as UTF-8";
@@ -35,6 +37,11 @@ impl Input {
             }
             None => Ok(input),
         }
+    }
+
+    /// Gives a plist's dates a style of their own, for a store that must write them back as dates.
+    pub fn with_plist_dates_as(self, plist_dates: Style) -> Self {
+        Self { plist_dates, ..self }
     }
 
     pub fn format(&self) -> Format {

@@ -57,12 +57,21 @@ pub struct Context {
     pub(crate) limits: Limits,
     /// Whether the app is already running, so that a broken store is reported and left as it is.
     pub(crate) refreshing: bool,
+    /// The keys of the registered settings, for a store that cannot list its forced values.
+    #[cfg(feature = "apple")]
+    pub(crate) keys: Arc<Vec<String>>,
 }
 
 impl Context {
     /// A context with the default limits, to try a source or a store without a container.
     pub fn new(app_id: &str) -> Self {
-        Self { app_id: app_id.into(), limits: Limits::new(), refreshing: false }
+        Self {
+            app_id: app_id.into(),
+            limits: Limits::new(),
+            refreshing: false,
+            #[cfg(feature = "apple")]
+            keys: Arc::default(),
+        }
     }
 
     /// The id that the app gave its builder.

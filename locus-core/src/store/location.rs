@@ -13,12 +13,15 @@ const LONGEST_ID: usize = 200;
 
 pub(super) fn default_path(app_id: &str) -> Result<PathBuf, Error> {
     check_id(app_id)?;
+    Ok(config_folder()?.join(format!("{app_id}.plist")))
+}
+
+pub(super) fn config_folder() -> Result<PathBuf, Error> {
     let folders = choose_native_strategy().map_err(|_| {
         Error::new(ProblemKind::NotFound, "cannot find the user's home folder; set HOME, or give the builder a store")
     })?;
     // On Apple's systems Library/Preferences belongs to a daemon, which overwrites what others write.
-    let folder = if cfg!(target_vendor = "apple") { folders.data_dir() } else { folders.config_dir() };
-    Ok(folder.join(format!("{app_id}.plist")))
+    Ok(if cfg!(target_vendor = "apple") { folders.data_dir() } else { folders.config_dir() })
 }
 
 /// Allows only what is a plain file name on every platform.

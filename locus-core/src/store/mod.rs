@@ -1,11 +1,20 @@
 //! Where the values that the user sets are saved.
 
+#[cfg(feature = "apple")]
+mod apple;
+mod conformance;
+mod contents;
+mod escape;
 mod file;
 mod location;
 mod memory;
+mod rewrite;
 mod saved;
 mod traits;
 
+#[cfg(feature = "apple")]
+pub use apple::AppleStore;
+pub use conformance::check_conformance;
 pub use file::FileStore;
 pub use memory::MemoryStore;
 pub use saved::Saved;

@@ -53,7 +53,8 @@ impl<'a> Reader<'a> {
             // Arrays, sets and dictionaries.
             0xA | 0xC | 0xD => self.collection(id, marker >> 4 == 0xD, body)?,
             _ => {
-                let kind = leaf(marker, body).ok_or_else(|| damaged(input, "an object is not a valid value"))?;
+                let kind = leaf(marker, body, self.input.plist_dates)
+                    .ok_or_else(|| damaged(input, "an object is not a valid value"))?;
                 let size = match &kind {
                     NodeKind::Text(text, _) => text.len(),
                     NodeKind::Bytes(bytes) => bytes.len(),
@@ -127,7 +128,7 @@ fn index(bytes: &[u8]) -> Option<usize> {
     unsigned(bytes).try_into().ok()
 }
 
-fn leaf(marker: u8, body: &[u8]) -> Option<NodeKind<'_>> {
+fn leaf(marker: u8, body: &[u8], dates: Style) -> Option<NodeKind<'_>> {
     let text = |text| NodeKind::Text(text, Style::Quoted);
     let integer = |number: i128| match number.try_into() {
         Ok(number) => NodeKind::Integer(number),
@@ -142,7 +143,7 @@ fn leaf(marker: u8, body: &[u8]) -> Option<NodeKind<'_>> {
         0x10..=0x14 | 0x80..=0x87 => integer(unsigned(body).cast_signed()),
         0x22 => NodeKind::Float(f32::from_be_bytes(body.try_into().ok()?).into()),
         0x23 => NodeKind::Float(f64::from_be_bytes(body.try_into().ok()?)),
-        0x33 => text(date(f64::from_be_bytes(body.try_into().ok()?))?.into()),
+        0x33 => NodeKind::Text(date(f64::from_be_bytes(body.try_into().ok()?))?.into(), dates),
         0x40..=0x4F => NodeKind::Bytes(body.to_vec()),
         0x50..=0x5F | 0x70..=0x7F => text(Cow::Borrowed(str::from_utf8(body).ok()?)),
         0x60..=0x6F => {

@@ -85,7 +85,10 @@ fn leaf<'a>(cursor: &mut Cursor<'a>, tag: &Tag<'a>) -> Result<NodeKind<'a>, Prob
         Cow::Borrowed(text) => text.trim().into(),
         Cow::Owned(text) => text.trim().to_owned().into(),
     };
-    read(trimmed).ok_or_else(|| cursor.input.syntax(tag.at, format!("<{}> must hold {wanted}", tag.name)))
+    match read(trimmed) {
+        Some(NodeKind::Text(date, _)) if tag.name == "date" => Ok(NodeKind::Text(date, cursor.input.plist_dates)),
+        kind => kind.ok_or_else(|| cursor.input.syntax(tag.at, format!("<{}> must hold {wanted}", tag.name))),
+    }
 }
 
 fn integer(text: Cow<'_, str>) -> Option<NodeKind<'_>> {

@@ -5,7 +5,7 @@ use crate::format::base64;
 use crate::problem::Problem;
 use crate::value::Value;
 
-const HEADER: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+pub(crate) const HEADER: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <!DOCTYPE plist PUBLIC "-//Apple//DTD PLIST 1.0//EN" "http://www.apple.com/DTDs/PropertyList-1.0.dtd">
 <plist version="1.0">
 "#;
@@ -28,11 +28,11 @@ pub(crate) fn holds_integer(number: i128) -> bool {
     (i64::MIN.into()..=u64::MAX.into()).contains(&number)
 }
 
-fn line(out: &mut String, level: usize, parts: &[&str]) {
+pub(crate) fn line(out: &mut String, level: usize, parts: &[&str]) {
     out.extend(std::iter::repeat_n("\t", level).chain(parts.iter().copied()).chain(["\n"]));
 }
 
-fn element(out: &mut String, value: &Value, level: usize) -> Result<(), Problem> {
+pub(crate) fn element(out: &mut String, value: &Value, level: usize) -> Result<(), Problem> {
     match value {
         Value::Null => return Err(cannot_hold("a plist", "null")),
         Value::Bool(flag) => line(out, level, &[if *flag { "<true/>" } else { "<false/>" }]),
@@ -75,7 +75,7 @@ fn real(number: f64) -> String {
     }
 }
 
-fn escaped(text: &str) -> Result<String, Problem> {
+pub(crate) fn escaped(text: &str) -> Result<String, Problem> {
     if !holds_text(text) {
         return Err(cannot_hold("an XML plist", "control characters other than tabs and line ends"));
     }

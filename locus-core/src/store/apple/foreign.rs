@@ -1,0 +1,62 @@
+//! The calls into Core Foundation, and nothing else. Values cross as property lists.
+
+#![allow(unsafe_code)]
+
+use std::ptr::null_mut;
+
+use objc2_core_foundation::{
+    CFArray, CFData, CFDictionary, CFPreferencesAppSynchronize, CFPreferencesAppValueIsForced,
+    CFPreferencesCopyAppValue, CFPreferencesCopyMultiple, CFPreferencesSetMultiple, CFPropertyListCreateData,
+    CFPropertyListCreateWithData, CFPropertyListFormat, CFRetained, CFString, CFType, kCFPreferencesAnyHost,
+    kCFPreferencesCurrentUser,
+};
+
+use super::Preferences;
+
+pub(super) struct CoreFoundation;
+
+impl Preferences for CoreFoundation {
+    fn synchronize(&self, domain: &str) -> bool {
+        CFPreferencesAppSynchronize(&CFString::from_str(domain))
+    }
+
+    fn read(&self, domain: &str) -> Option<Vec<u8>> {
+        let (user, host) = scope();
+        to_bytes(&CFPreferencesCopyMultiple(None, &CFString::from_str(domain), user, host))
+    }
+
+    fn write(&self, domain: &str, plist: &[u8], removed: &[&str]) -> Option<()> {
+        // SAFETY: the allocator, the format and the error may each be null.
+        let values =
+            unsafe { CFPropertyListCreateWithData(None, Some(&CFData::from_bytes(plist)), 0, null_mut(), null_mut()) };
+        let values = values?.downcast::<CFDictionary>().ok()?;
+        let removed: Vec<CFRetained<CFString>> = removed.iter().map(|key| CFString::from_str(key)).collect();
+        let removed = CFArray::from_retained_objects(&removed);
+        let (user, host) = scope();
+        // SAFETY: a property list's dictionary maps strings to property lists, and the array holds strings.
+        unsafe {
+            CFPreferencesSetMultiple(Some(&values), Some(removed.as_opaque()), &CFString::from_str(domain), user, host)
+        };
+        Some(())
+    }
+
+    fn forced(&self, domain: &str, key: &str) -> Option<Vec<u8>> {
+        let (domain, key) = (CFString::from_str(domain), CFString::from_str(key));
+        let value =
+            CFPreferencesAppValueIsForced(&key, &domain).then(|| CFPreferencesCopyAppValue(&key, &domain))??;
+        to_bytes(&value)
+    }
+}
+
+/// The current user on any host, which is where `UserDefaults` and `defaults write` save.
+fn scope() -> (&'static CFString, &'static CFString) {
+    // SAFETY: these are constants of the framework.
+    unsafe { (kCFPreferencesCurrentUser, kCFPreferencesAnyHost) }
+}
+
+/// In the binary form, as XML cannot hold all the text that others may have saved.
+fn to_bytes(value: &CFType) -> Option<Vec<u8>> {
+    let format = CFPropertyListFormat::BinaryFormat_v1_0;
+    // SAFETY: preferences hold only property lists; the allocator and the error may be null.
+    unsafe { CFPropertyListCreateData(None, Some(value), format, 0, null_mut()) }.map(|data| data.to_vec())
+}

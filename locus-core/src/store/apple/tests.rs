@@ -1,0 +1,162 @@
+//! The store's logic, against a stand-in for CFPreferences.
+
+use std::collections::BTreeMap;
+use std::sync::Mutex;
+
+use super::*;
+use crate::format::Limits;
+use crate::store::check_conformance;
+use crate::sync::lock;
+
+/// Values by domain and key.
+type Domains = BTreeMap<(String, String), Value>;
+
+/// Like the real one, it keeps writes in a cache until they are synchronized.
+#[derive(Default)]
+struct System {
+    cache: Domains,
+    disk: Domains,
+    forced: Domains,
+    full: bool,
+    written_keys: Vec<String>,
+}
+
+impl Preferences for Mutex<System> {
+    fn synchronize(&self, _: &str) -> bool {
+        let mut system = lock(self);
+        if !system.full {
+            system.disk = system.cache.clone();
+        }
+        system.disk == system.cache
+    }
+
+    fn read(&self, domain: &str) -> Option<Vec<u8>> {
+        let own = lock(self).cache.clone().into_iter().filter(|((name, _), _)| name == domain);
+        Some(write::plist::document(&Value::Map(own.map(|((_, key), value)| (key, value)).collect())).unwrap().into())
+    }
+
+    fn write(&self, domain: &str, plist: &[u8], removed: &[&str]) -> Option<()> {
+        let input = Input::new(Origin::CODE, Format::Plist, plist.to_vec(), Limits::new()).unwrap();
+        let Value::Map(entries) = input.parse().unwrap().to_value() else { return None };
+        let mut system = lock(self);
+        system.written_keys = entries.iter().map(|(key, _)| key.clone()).collect();
+        system.cache.extend(entries.into_iter().map(|(key, value)| (at(domain, &key), value)));
+        removed.iter().for_each(|key| drop(system.cache.remove(&at(domain, key))));
+        Some(())
+    }
+
+    fn forced(&self, domain: &str, key: &str) -> Option<Vec<u8>> {
+        Some(write::plist::document(lock(self).forced.get(&at(domain, key))?).unwrap().into())
+    }
+}
+
+fn at(domain: &str, key: &str) -> (String, String) {
+    (domain.to_owned(), key.to_owned())
+}
+
+struct Mac {
+    system: Arc<Mutex<System>>,
+    folder: tempfile::TempDir,
+}
+
+impl Mac {
+    fn new() -> Self {
+        Self { system: Arc::default(), folder: tempfile::tempdir().unwrap() }
+    }
+
+    fn run(&self, store: AppleStore) -> AppleStore {
+        AppleStore { system: Some(self.system.clone()), ..store.lock_folder(self.folder.path()) }
+    }
+
+    fn edit(&self, store: AppleStore, app_id: &str, change: impl FnOnce(&mut Saved)) -> Result<(), Error> {
+        let edit = Edit::new(|saved| {
+            change(saved);
+            Ok(())
+        });
+        self.run(store).update(&Context::new(app_id), edit)
+    }
+
+    fn set(&self, key: &str, value: i32) -> Result<(), Error> {
+        self.edit(AppleStore::new(), "app", |saved| saved.set(key, value))
+    }
+}
+
+#[test]
+fn it_conforms() {
+    let mac = Mac::new();
+    check_conformance(|| mac.run(AppleStore::new())).unwrap();
+}
+
+#[test]
+fn a_save_is_native_synchronized_and_touches_no_other_key() {
+    let mac = Mac::new();
+    mac.edit(AppleStore::new(), "app", |saved| {
+        saved.set("ours", 1);
+        lock(&mac.system).cache.insert(at("app", "theirs"), true.into());
+    })
+    .unwrap();
+    mac.set("ours", 2).unwrap();
+    let system = lock(&mac.system);
+    assert_eq!(system.disk, [(at("app", "ours"), 2.into()), (at("app", "theirs"), true.into())].into());
+    assert_eq!(system.written_keys, ["ours"]);
+}
+
+#[test]
+fn apps_share_a_suite_and_not_their_own_domains() {
+    let mac = Mac::new();
+    mac.edit(AppleStore::suite("group.a"), "app", |saved| saved.set("shared", 1)).unwrap();
+    let seen = |store| mac.run(store).load(&Context::new("widget")).unwrap().get("shared").cloned();
+    assert_eq!((seen(AppleStore::suite("group.a")), seen(AppleStore::new())), (Some(1.into()), None));
+}
+
+#[test]
+fn forced_values_come_apart_from_saved_ones_and_are_never_saved() {
+    let mac = Mac::new();
+    mac.set("saved", 1).unwrap();
+    lock(&mac.system).forced = [(at("app", "saved"), 8.into()), (at("app", "unsaved"), 9.into())].into();
+    let context = Context { keys: vec!["unsaved".into(), "free".into()].into(), ..Context::new("app") };
+    let saved = mac.run(AppleStore::new()).load(&context).unwrap();
+    assert_eq!(saved.forced, [("saved".into(), 8.into()), ("unsaved".into(), 9.into())].into());
+    mac.set("free", 2).unwrap();
+    assert_eq!(lock(&mac.system).disk, [(at("app", "saved"), 1.into()), (at("app", "free"), 2.into())].into());
+}
+
+#[test]
+fn a_save_that_the_system_refuses_is_taken_back() {
+    let mac = Mac::new();
+    mac.set("old", 1).unwrap();
+    lock(&mac.system).full = true;
+    assert_eq!(mac.set("old", 2).unwrap_err().kind(), ProblemKind::Io);
+    assert_eq!(mac.set("new", 2).unwrap_err().kind(), ProblemKind::Io);
+    assert_eq!(lock(&mac.system).cache, [(at("app", "old"), 1.into())].into());
+}
+
+#[test]
+fn a_change_of_version_keeps_the_old_values_in_a_file() {
+    let mac = Mac::new();
+    mac.set("old", 1).unwrap();
+    mac.edit(AppleStore::new(), "app", |saved| saved.set_version(1)).unwrap();
+    let copy = crate::store::FileStore::new(mac.folder.path().join("app.defaults.v0"));
+    assert_eq!(copy.load(&Context::new("app")).unwrap().get("old"), Some(&1.into()));
+}
+
+#[test]
+fn a_domain_cannot_be_a_path() {
+    let error = Mac::new().edit(AppleStore::suite("../x"), "app", |saved| saved.set("a", 1)).unwrap_err();
+    assert_eq!(error.kind(), ProblemKind::Invalid);
+}
+
+#[test]
+fn only_a_polling_store_starts_a_task() {
+    for (store, tasks) in [(AppleStore::new(), 0), (AppleStore::new().poll(Duration::from_secs(1)), 1)] {
+        let mut watch = Watch::default();
+        store.watch(&mut watch);
+        assert_eq!(watch.tasks.len(), tasks);
+    }
+}
+
+#[cfg(not(target_vendor = "apple"))]
+#[test]
+fn elsewhere_it_is_an_error_that_names_the_way_out() {
+    assert!(AppleStore::new().load(&Context::new("app")).unwrap_err().to_string().contains("FileStore"));
+}

@@ -1,0 +1,199 @@
+//! The bytes of a store, and what they mean.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use super::rewrite::plist::Entries;
+use super::rewrite::{self, Change, differences};
+use super::{Saved, escape};
+use crate::format::{Format, Input, Limits};
+use crate::problem::wording::shortened;
+use crate::problem::{Origin, Problem, ProblemKind};
+use crate::value::{Node, NodeKind, Value};
+
+/// The version of the stored format. It is 1 where this key is absent, so today nothing writes it.
+const FORMAT: &str = "$locus.format";
+/// The app's version of its values, absent for 0.
+const VERSION: &str = "$locus.version";
+
+/// A store's bytes, parsed.
+pub(super) struct Contents {
+    pub bytes: Vec<u8>,
+    pub saved: Saved,
+    pub limits: Limits,
+    format: Format,
+    origin: Origin,
+    /// The top level as the bytes spell it, with escapes and markers.
+    written: BTreeMap<String, Value>,
+    /// A property list's entries as XML, from its first save on.
+    xml: Option<Entries>,
+}
+
+impl Contents {
+    /// The contents of a store that does not exist yet.
+    pub fn none(origin: Origin, format: Format, limits: Limits) -> Self {
+        Self { bytes: Vec::new(), saved: Saved::new(), limits, format, origin, written: BTreeMap::new(), xml: None }
+    }
+
+    pub fn read(origin: Origin, format: Format, bytes: Vec<u8>, limits: Limits) -> Result<Self, Problem> {
+        let mut contents = Self { bytes, ..Self::none(origin, format, limits) };
+        let input = contents.input()?;
+        let broken = |message: String| Problem::new(ProblemKind::Syntax, message).at(input.origin(Node::NOWHERE));
+        // White space alone is the TOML for no values.
+        if contents.bytes.is_empty() || (format != Format::Toml && contents.bytes.trim_ascii().is_empty()) {
+            return Err(broken("the file is empty".into()));
+        }
+        let mut root = input.parse()?;
+        if format == Format::Plist {
+            rewrite::plist::round_dates(&mut root);
+        }
+        let NodeKind::Map(entries) = &root.kind else {
+            return Err(broken(format!("the top level must be a table of settings, but is {}", root.sort())));
+        };
+        if entries.iter().any(|entry| entry.key == FORMAT && entry.node.to_value() != Value::Integer(1)) {
+            let message =
+                "the values are saved in a later format than this app knows; update the app, or move them away";
+            return Err(Problem::new(ProblemKind::Unsupported, message).at(contents.origin));
+        }
+        for entry in entries {
+            let value = entry.node.to_value();
+            match &*entry.key {
+                FORMAT => {}
+                VERSION => {
+                    let version = value.as_i64().and_then(|version| version.try_into().ok());
+                    contents.saved.version = version
+                        .ok_or_else(|| broken(format!("`{VERSION}` must be a whole number from 0 to {}", u32::MAX)))?;
+                }
+                key => {
+                    let key = escape::decode_key(key);
+                    if contents.saved.values.insert(key.to_string(), escape::decode(value.clone())).is_some() {
+                        let message =
+                            format!("`{}` is saved twice, and the last one counts; remove the other", shortened(&key));
+                        let warning = Problem::new(ProblemKind::DuplicateKey, message).about(&key);
+                        contents.saved.warnings.push(warning.at(input.origin(entry.at)));
+                    }
+                }
+            }
+            contents.written.insert(entry.key.to_string(), value);
+        }
+        Ok(contents)
+    }
+
+    /// Whether a problem from [`read`](Self::read) means that no version and no limits would help.
+    pub fn is_broken(problem: &Problem) -> bool {
+        !matches!(problem.kind(), ProblemKind::Limit | ProblemKind::Unsupported)
+    }
+
+    /// These contents, changed to hold `saved`. It refuses what [`read`](Self::read) would not give back.
+    pub fn holding(mut self, mut saved: Saved) -> Result<Self, Problem> {
+        saved.warnings.clear();
+        let input = (self.format != Format::Plist).then(|| self.input()).transpose()?;
+        #[cfg(feature = "toml")]
+        if let Some(input) = input.as_ref().filter(|_| self.format == Format::Toml) {
+            rewrite::sections::move_into_sections(input.text(), &self.saved, &mut saved);
+        }
+        if self.format == Format::Plist && self.xml.is_none() {
+            let entries = if self.bytes.is_empty() { Some(Entries::default()) } else { Entries::read(&self.input()?) };
+            self.xml = Some(entries.ok_or_else(|| self.refusal())?);
+        }
+        let mut xml = self.xml.take();
+        let changes = self.changes(&saved)?;
+        let text = match (&input, &mut xml) {
+            #[cfg(feature = "toml")]
+            (Some(input), _) if self.format == Format::Toml => rewrite::toml::rewrite(input, &changes),
+            (Some(input), _) => rewrite::json::rewrite(input, &changes),
+            (None, xml) => xml.as_mut().and_then(|xml| xml.rewrite(&changes)),
+        };
+        let text = text.ok_or_else(|| self.refusal())?;
+        let crlf = self.bytes.split(|byte| *byte == b'\n').next().is_some_and(|line| line.ends_with(b"\r"));
+        let bytes = if crlf { text.replace('\n', "\r\n") } else { text }.into_bytes();
+        if bytes.len() > self.limits.size {
+            return Err(self.limits.too_large("cannot save: the file would be").at(self.origin));
+        }
+
+        // Putting one plain value for another cannot upset the structure, so the usual save parses nothing.
+        let plain = |value: &Value| !matches!(value, Value::List(_) | Value::Map(_));
+        let simple = |change: &Change<'_>| match (change.old.as_deref(), change.new.as_deref()) {
+            (Some(old), Some(new)) => plain(old) && plain(new),
+            (_, new) => self.format == Format::Plist && new.is_none_or(plain),
+        };
+        let converted = self.format == Format::Plist && !self.bytes.starts_with(b"<");
+        if !converted && self.saved.warnings.is_empty() && changes.iter().all(simple) {
+            let owned = |change: Change<'_>| (change.key.into_owned(), change.new.map(Cow::into_owned));
+            for (key, new) in changes.into_iter().map(owned).collect::<Vec<_>>() {
+                match new {
+                    Some(new) => self.written.insert(key, new),
+                    None => self.written.remove(&key),
+                };
+            }
+            return Ok(Self { bytes, saved, xml, ..self });
+        }
+        match Self::read(self.origin.clone(), self.format, bytes, self.limits) {
+            Ok(next) if next.saved.values == saved.values && next.saved.version == saved.version => {
+                Ok(Self { xml, ..next })
+            }
+            Err(problem) if problem.kind() == ProblemKind::Limit => {
+                Err(problem.noting("nothing was saved").at(self.origin))
+            }
+            _ => Err(self.refusal()),
+        }
+    }
+
+    /// What has to change at the top level, in the terms of the format.
+    pub fn changes(&self, saved: &Saved) -> Result<Vec<Change<'_>>, Problem> {
+        let mut new = BTreeMap::new();
+        let changed = differences(&self.saved.values, &saved.values);
+        for change in &changed {
+            if let Some(value) = &change.new {
+                self.check(&change.key, value, 1)?;
+            }
+            let value = change.new.as_ref().map(|value| escape::encode(value, self.format));
+            new.insert(escape::encode_key(&change.key, self.format).into_owned(), value);
+        }
+        // Another writer may have spelled a key with an escape that we would not use, or without ours.
+        for key in self.written.keys().filter(|key| ![FORMAT, VERSION].contains(&key.as_str())) {
+            let meant = escape::decode_key(key);
+            if changed.binary_search_by(|change| change.key.cmp(&meant)).is_ok() {
+                new.entry(key.clone()).or_insert(None);
+            }
+        }
+        if saved.version != self.saved.version {
+            new.insert(VERSION.to_owned(), (saved.version != 0).then(|| saved.version.into()));
+        }
+        let change = |(key, new): (String, Option<Value>)| Change {
+            old: self.written.get(&key).map(Cow::Borrowed),
+            key: key.into(),
+            new: new.map(Cow::Owned),
+        };
+        Ok(new.into_iter().map(change).filter(|change| change.old != change.new).collect())
+    }
+
+    /// Refuses what no file can hold. `depth` counts the tables and lists around `value`.
+    fn check(&self, key: &str, value: &Value, depth: usize) -> Result<(), Problem> {
+        let refused = |problem: Problem| {
+            Err(problem.noting(&format!("`{}` was not saved", shortened(key))).about(key).at(self.origin.clone()))
+        };
+        match value {
+            Value::List(_) | Value::Map(_) if depth >= self.limits.depth => refused(self.limits.too_deep()),
+            Value::List(items) => items.iter().try_for_each(|item| self.check(key, item, depth + 1)),
+            Value::Map(entries) => {
+                let mut seen = std::collections::HashSet::new();
+                if !entries.iter().all(|(name, _)| seen.insert(name)) {
+                    return refused(Problem::new(ProblemKind::DuplicateKey, "a map has the same key twice"));
+                }
+                entries.iter().try_for_each(|(_, item)| self.check(key, item, depth + 1))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn input(&self) -> Result<Input, Problem> {
+        Input::new(self.origin.clone(), self.format, self.bytes.clone(), self.limits)
+            .map(|input| input.with_plist_dates_as(rewrite::plist::DATE))
+    }
+
+    fn refusal(&self) -> Problem {
+        let message = "cannot save: the file would not read back with the same values; simplify the value or the file";
+        Problem::new(ProblemKind::Unsupported, message).at(self.origin.clone())
+    }
+}

@@ -1,0 +1,42 @@
+//! Writes changes into a store's file, and leaves the rest of it as it is. One file per format.
+
+pub(super) mod json;
+pub(super) mod plist;
+#[cfg(feature = "toml")]
+pub(super) mod sections;
+mod splices;
+#[cfg(feature = "toml")]
+pub(super) mod toml;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use crate::value::Value;
+
+/// One entry of a table that is added, changed or removed. Lists of them are sorted by key.
+pub(super) struct Change<'a> {
+    pub key: Cow<'a, str>,
+    pub old: Option<Cow<'a, Value>>,
+    pub new: Option<Cow<'a, Value>>,
+}
+
+/// How two maps differ.
+fn compare<'a>(old: &'a [(String, Value)], new: &'a [(String, Value)]) -> Vec<Change<'a>> {
+    let sorted =
+        |entries: &'a [(String, Value)]| entries.iter().map(|(key, value)| (key, value)).collect::<BTreeMap<_, _>>();
+    differences(sorted(old), sorted(new))
+}
+
+/// How two tables differ, given the entries of each sorted by key.
+pub(super) fn differences<'a, I: IntoIterator<Item = (&'a String, &'a Value)>>(old: I, new: I) -> Vec<Change<'a>> {
+    let (mut old, mut new) = (old.into_iter().peekable(), new.into_iter().peekable());
+    let mut changes = Vec::new();
+    while let Some(key) = [old.peek(), new.peek()].into_iter().flatten().map(|(key, _)| *key).min() {
+        let [old, new] =
+            [&mut old, &mut new].map(|side| side.next_if(|(name, _)| *name == key).map(|(_, value)| value));
+        if old != new {
+            changes.push(Change { key: key.into(), old: old.map(Cow::Borrowed), new: new.map(Cow::Borrowed) });
+        }
+    }
+    changes
+}

@@ -1,0 +1,12 @@
+//! Stores, on real files and with real processes.
+
+mod broken;
+mod conformance;
+mod files;
+mod formats;
+mod json;
+#[cfg(unix)]
+mod processes;
+mod support;
+#[cfg(feature = "toml")]
+mod toml;

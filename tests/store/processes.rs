@@ -1,0 +1,183 @@
+//! Promises that take real processes to show. Each child is this test binary, running `child`.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use locus::store::{FileStore, Store};
+use locus::{ProblemKind, Value};
+
+use crate::support::{EXTENSIONS, Place, edit, load, set};
+
+const NOBODY: u32 = 65534;
+
+/// Adds one to `count` and to its twin, and returns the new count.
+fn count(store: &FileStore) -> i64 {
+    let mut next = 0;
+    edit(store, |saved| {
+        next = saved.get("count").and_then(Value::as_i64).unwrap_or(0) + 1;
+        saved.set("count", next);
+        saved.set("twin", next);
+    })
+    .unwrap();
+    next
+}
+
+/// Does nothing unless a test below has started it.
+#[test]
+#[ignore = "the body of the child processes"]
+fn child() {
+    let (Ok(job), Some(path)) = (std::env::var("STORE_JOB"), std::env::var_os("STORE_PATH")) else { return };
+    let store = FileStore::new(path);
+    match &*job {
+        // Printing fails once the parent is gone, so this cannot outlive it.
+        "count until killed" => loop {
+            eprintln!("{}", count(&store));
+        },
+        "count to 250" => (0..250).for_each(|_| _ = count(&store)),
+        "fail to save" => {
+            assert_eq!(set(&store, "a", "x".repeat(100_000)).unwrap_err().kind(), ProblemKind::Io);
+            let migrate = |saved: &mut locus::store::Saved| {
+                saved.set_version(1);
+                saved.set("a", "x".repeat(100_000));
+            };
+            assert_eq!(edit(&store, migrate).unwrap_err().kind(), ProblemKind::Io);
+            assert_eq!(load(&store).unwrap().get("a"), Some(&1.into()));
+        }
+        "fail to read" => {
+            assert_eq!(load(&store).unwrap_err().kind(), ProblemKind::Io);
+            assert_eq!(set(&store, "a", 2).unwrap_err().kind(), ProblemKind::Io);
+        }
+        "start empty" => assert_eq!(load(&store).unwrap().iter().count(), 0),
+        "save by default" => {
+            let store = FileStore::for_app("com.example.app").unwrap();
+            set(&store, "a", 1).unwrap();
+            eprintln!("{}", store.path().unwrap().display());
+        }
+        _ => panic!("there is no such job"),
+    }
+}
+
+fn instruct<'c>(command: &'c mut Command, job: &str, path: &Path) -> &'c mut Command {
+    command.args(["--exact", "processes::child", "--ignored", "--nocapture"]);
+    command.env("STORE_JOB", job).env("STORE_PATH", path).stdout(Stdio::null()).stderr(Stdio::piped())
+}
+
+fn this_binary() -> Command {
+    Command::new(std::env::current_exe().unwrap())
+}
+
+fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    let printed = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{printed}");
+    printed
+}
+
+/// Runs `job` with the given modes on the folder and the file, as a user to whom modes apply.
+fn succeed_unprivileged(job: &str, place: &Place, folder_mode: u32, file_mode: u32) {
+    let chmod = |path: &Path, mode| fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
+    let mut command = this_binary();
+    if fs::metadata(&place.path).unwrap().uid() == 0 {
+        if cfg!(not(target_os = "linux")) {
+            return eprintln!("left out: modes do not apply to root");
+        }
+        // By this path the other user needs no access to the folders above the binary.
+        command = Command::new("/proc/self/exe");
+        command.uid(NOBODY).gid(NOBODY);
+    }
+    chmod(&place.path, file_mode);
+    chmod(place.folder.path(), folder_mode);
+    succeed(instruct(&mut command, job, &place.path));
+    chmod(place.folder.path(), 0o700);
+    chmod(&place.path, 0o600);
+}
+
+#[test]
+fn two_hundred_kills_during_saves_lose_nothing_and_leave_no_litter() {
+    let places: Vec<_> = EXTENSIONS.iter().map(|extension| Place::new(extension)).collect();
+    let ballast = Value::from("x".repeat(5_000));
+    places.iter().for_each(|place| set(&place.store(), "ballast", ballast.clone()).unwrap());
+    let mut rng = fastrand::Rng::with_seed(1);
+    for place in places.iter().cycle().take(200) {
+        let mut child = instruct(&mut this_binary(), "count until killed", &place.path).spawn().unwrap();
+        let (mut output, mut printed) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+        output.read_line(&mut printed).unwrap();
+        std::thread::sleep(Duration::from_micros(rng.u64(..4_000)));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        output.read_to_string(&mut printed).unwrap();
+        let confirmed: i64 = printed.rsplit('\n').nth(1).unwrap().parse().expect(&printed);
+
+        let saved = load(&place.store()).unwrap();
+        let count = saved.get("count").and_then(Value::as_i64).unwrap();
+        assert!((confirmed..=confirmed + 1).contains(&count), "{confirmed} was confirmed, and {count} is saved");
+        assert_eq!((saved.get("twin"), saved.get("ballast")), (Some(&count.into()), Some(&ballast)));
+        assert_eq!(place.names().len(), 1, "{:?}", place.names());
+    }
+}
+
+#[test]
+fn four_processes_with_250_updates_each_count_to_1000() {
+    let place = Place::new("plist");
+    let path = place.folder.path().join("not/there/yet.plist");
+    let children = [(); 4].map(|()| instruct(&mut this_binary(), "count to 250", &path).spawn().unwrap());
+    for output in children.map(|child| child.wait_with_output().unwrap()) {
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    assert_eq!(load(&FileStore::new(path)).unwrap().get("count"), Some(&1000.into()));
+}
+
+#[test]
+fn a_save_that_runs_out_of_space_changes_nothing() {
+    for extension in EXTENSIONS {
+        let place = Place::new(extension);
+        set(&place.store(), "a", 1).unwrap();
+        let before = (place.text(), place.names());
+        // A cap on the size of files makes a write fail part of the way through, as a full disk does.
+        let mut shell = Command::new("sh");
+        shell.args(["-c", r#"trap '' XFSZ; ulimit -f 8; exec "$0" "$@""#]).arg(std::env::current_exe().unwrap());
+        succeed(instruct(&mut shell, "fail to save", &place.path));
+        assert_eq!((place.text(), place.names()), before);
+    }
+}
+
+#[test]
+fn a_read_only_folder_or_another_users_file_can_be_read_and_not_saved() {
+    for (folder_mode, file_mode) in [(0o555, 0o666), (0o777, 0o464)] {
+        let place = Place::with("json", r#"{"a": 1}"#);
+        succeed_unprivileged("fail to save", &place, folder_mode, file_mode);
+        assert_eq!((place.text().as_str(), place.names().len()), (r#"{"a": 1}"#, 1));
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_opened_is_not_taken_for_empty() {
+    let place = Place::with("json", r#"{"a": 1}"#);
+    succeed_unprivileged("fail to read", &place, 0o777, 0o200);
+    assert_eq!((place.text().as_str(), place.names().len()), (r#"{"a": 1}"#, 1));
+}
+
+#[test]
+fn a_broken_file_in_a_read_only_folder_does_not_stop_the_app() {
+    let place = Place::with("json", "{{{");
+    succeed_unprivileged("start empty", &place, 0o555, 0o666);
+    assert_eq!(place.text(), "{{{");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn the_default_store_is_in_the_config_folder() {
+    let home = tempfile::tempdir().unwrap();
+    for (variable, folder) in [("".into(), ".config"), (home.path().join("xdg"), "xdg")] {
+        let mut command = this_binary();
+        command.env("HOME", home.path()).env("XDG_CONFIG_HOME", variable);
+        let printed = succeed(instruct(&mut command, "save by default", home.path()));
+        assert_eq!(Path::new(printed.trim()), home.path().join(folder).join("com.example.app.plist"));
+        assert!(Path::new(printed.trim()).is_file());
+    }
+}
