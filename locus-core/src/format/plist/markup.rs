@@ -16,7 +16,7 @@ pub(super) struct Tag<'a> {
 pub(super) fn skip_between(cursor: &mut Cursor<'_>) -> Result<(), Problem> {
     loop {
         cursor.skip_while(|byte| byte.is_ascii_whitespace());
-        if cursor.rest().starts_with("<!DOCTYPE") {
+        if cursor.eat_str("<!DOCTYPE") {
             skip_doctype(cursor)?;
         } else if !skip_aside(cursor)? {
             return Ok(());
