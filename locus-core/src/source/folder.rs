@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use super::location::{Location, is_absence};
 use super::part::{Body, Item, Part, Unknown};
 use super::{Context, Document, Source, Watch};
-use crate::format::Limits;
+use crate::format::{self, Limits};
 use crate::problem::{Error, Origin, Problem, ProblemKind};
 use crate::value::{Node, NodeKind};
 
@@ -191,7 +191,7 @@ fn content(bytes: Vec<u8>, origin: &Origin) -> Node<'static> {
     // Without a mark nothing is guessed, as the content may well be a binary key.
     let marked = matches!(bytes[..], [0xEF, 0xBB, 0xBF, ..] | [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..]);
     let text = if marked {
-        String::from_utf8(bytes[3.min(bytes.len())..].to_vec()).ok()
+        format::decode(origin.clone(), bytes.clone()).ok()
     } else {
         str::from_utf8(&bytes).ok().map(str::to_owned)
     };

@@ -95,3 +95,65 @@ impl Settling {
             || before.iter().any(|(path, mark)| !is_blank(mark) && !now.contains_key(path))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const RENAMED: News = News { heard: true, written: false, open: false };
+    const WRITTEN: News = News { written: true, ..RENAMED };
+
+    fn state(mark: Mark) -> State {
+        State([("file".into(), mark)].into())
+    }
+
+    fn settled(mark: Mark, now: Instant) -> Settling {
+        let mut settling = Settling::new(state(mark), now);
+        settling.applied();
+        settling
+    }
+
+    #[test]
+    fn each_sort_of_change_rests_for_its_own_time() {
+        for (mark, news, rest) in [
+            (Mark::File(2), WRITTEN, QUIET),
+            (Mark::File(2), News::default(), QUIET_UNHEARD),
+            (Mark::File(2), News { open: true, ..WRITTEN }, QUIET_OPEN),
+            (Mark::Empty, WRITTEN, QUIET_BLANK),
+            (Mark::Missing, RENAMED, QUIET_BLANK),
+        ] {
+            let now = Instant::now();
+            let mut settling = settled(Mark::File(1), now);
+            assert_eq!(settling.observe(state(mark), news, now), Verdict::Wait(now + rest));
+            assert_eq!(settling.observe(state(mark), news, now + rest), Verdict::Ready);
+            settling.applied();
+            assert_eq!(settling.observe(state(mark), news, now + rest), Verdict::Unchanged);
+        }
+    }
+
+    #[test]
+    fn only_whole_versions_are_applied_while_they_keep_coming() {
+        for (news, applies) in [(RENAMED, true), (WRITTEN, false)] {
+            let start = Instant::now();
+            let mut settling = settled(Mark::File(0), start);
+            let mut verdicts =
+                (1..100).map(|n| settling.observe(state(Mark::File(n.into())), news, start + QUIET / 2 * n));
+            assert_eq!(verdicts.any(|verdict| verdict == Verdict::Ready), applies);
+        }
+    }
+
+    #[test]
+    fn a_file_that_was_missing_all_along_does_not_slow_another() {
+        let with = |mark| State([("file".into(), mark), ("profile".into(), Mark::Missing)].into());
+        let now = Instant::now();
+        let mut settling = Settling::new(with(Mark::File(1)), now);
+        assert_eq!(settling.observe(with(Mark::File(2)), WRITTEN, now), Verdict::Wait(now + QUIET));
+    }
+
+    #[test]
+    fn the_start_reads_a_file_again_but_not_a_pipe() {
+        let now = Instant::now();
+        let first = |mark| Settling::new(state(mark), now).observe(state(mark), News::default(), now + QUIET);
+        assert_eq!((first(Mark::File(1)), first(Mark::Stream)), (Verdict::Ready, Verdict::Unchanged));
+    }
+}
