@@ -16,6 +16,7 @@ const MOST_LINKS: usize = 40;
 
 /// Gives the file at `path` these contents, on disk when this returns. A reader sees the old
 /// contents or the new. A new file and its new folders are private, and a lock file stays beside it.
+#[cfg(feature = "http")]
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let target = Target::find(path)?;
     let old = fs::metadata(target.path()).ok();

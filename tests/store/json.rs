@@ -1,6 +1,6 @@
 //! JSON files that people also edit by hand.
 
-use crate::support::{Place, edit_at_random, map, rewritten, set};
+use crate::support::{Place, edit_at_random, load, map, rewritten, set};
 
 #[test]
 fn a_new_file_is_plain_indented_json() {
@@ -64,4 +64,12 @@ fn random_edits_keep_strict_json_strict() {
     edit_at_random("json", "{\"a\": {\"b\": 1, \"c\": [2]},\n \"d\": 3, \"e\": {\n\"f\": 4\n}}", |text| {
         assert!(serde_json::from_str::<serde_json::Value>(text).is_ok(), "{text}");
     });
+}
+
+#[test]
+fn a_version_that_another_tool_respelled_still_counts() {
+    for spelling in ["3.0", "\"3\""] {
+        let place = Place::with("json", format!(r#"{{"$locus.format": 1.0, "$locus.version": {spelling}}}"#));
+        assert_eq!(load(&place.store()).unwrap().version(), 3);
+    }
 }

@@ -55,6 +55,16 @@ fn a_value_changes_where_it_stands_and_nothing_else_does() {
 }
 
 #[test]
+fn saves_in_a_row_find_their_places_as_the_text_moves() {
+    let place = Place::with("toml", "a = 1 # one\n[b]\nc = { d = 2, e = 3 }");
+    let store = place.store();
+    for (key, value) in [("a", 1000), ("b.c.d", 20), ("b.c.e", 30), ("a", 0), ("new", 4), ("b.c.e", 5), ("new", 6)] {
+        set(&store, key, value).unwrap();
+    }
+    assert_eq!(place.text(), "a = 0 # one\nnew = 6\n[b]\nc = { d = 20, e = 5 }\n");
+}
+
+#[test]
 fn a_new_key_joins_its_section() {
     let after = rewritten("toml", BY_HAND, |saved| {
         saved.set("server.tls.level", 3);

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::rewrite::plist::Entries;
-use super::rewrite::{self, Change, differences};
+use super::rewrite::{self, Change, Rewriter, Rewritten, differences};
 use super::{Saved, escape};
 use crate::format::{Format, Input, Limits};
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, Problem, ProblemKind};
-use crate::value::{Node, NodeKind, Value};
+use crate::value::{Node, NodeKind, Value, scalar};
 
 /// The version of the stored format. It is 1 where this key is absent, so today nothing writes it.
 const FORMAT: &str = "$locus.format";
@@ -25,14 +24,21 @@ pub(super) struct Contents {
     origin: Origin,
     /// The top level as the bytes spell it, with escapes and markers.
     written: BTreeMap<String, Value>,
-    /// A property list's entries as XML, from its first save on.
-    xml: Option<Entries>,
+    rewriter: Rewriter,
 }
 
 impl Contents {
     /// The contents of a store that does not exist yet.
     pub fn none(origin: Origin, format: Format, limits: Limits) -> Self {
-        Self { bytes: Vec::new(), saved: Saved::new(), limits, format, origin, written: BTreeMap::new(), xml: None }
+        Self {
+            bytes: Vec::new(),
+            saved: Saved::new(),
+            limits,
+            format,
+            origin,
+            written: BTreeMap::new(),
+            rewriter: Rewriter::default(),
+        }
     }
 
     pub fn read(origin: Origin, format: Format, bytes: Vec<u8>, limits: Limits) -> Result<Self, Problem> {
@@ -50,7 +56,7 @@ impl Contents {
         let NodeKind::Map(entries) = &root.kind else {
             return Err(broken(format!("the top level must be a table of settings, but is {}", root.sort())));
         };
-        if entries.iter().any(|entry| entry.key == FORMAT && entry.node.to_value() != Value::Integer(1)) {
+        if entries.iter().any(|entry| entry.key == FORMAT && marker(&entry.node.to_value()) != Some(1)) {
             let message =
                 "the values are saved in a later format than this app knows; update the app, or move them away";
             return Err(Problem::new(ProblemKind::Unsupported, message).at(contents.origin));
@@ -60,8 +66,7 @@ impl Contents {
             match &*entry.key {
                 FORMAT => {}
                 VERSION => {
-                    let version = value.as_i64().and_then(|version| version.try_into().ok());
-                    contents.saved.version = version
+                    contents.saved.version = marker(&value)
                         .ok_or_else(|| broken(format!("`{VERSION}` must be a whole number from 0 to {}", u32::MAX)))?;
                 }
                 key => {
@@ -87,38 +92,22 @@ impl Contents {
     /// These contents, changed to hold `saved`. It refuses what [`read`](Self::read) would not give back.
     pub fn holding(mut self, mut saved: Saved) -> Result<Self, Problem> {
         saved.warnings.clear();
-        let input = (self.format != Format::Plist).then(|| self.input()).transpose()?;
         #[cfg(feature = "toml")]
-        if let Some(input) = input.as_ref().filter(|_| self.format == Format::Toml) {
-            rewrite::sections::move_into_sections(input.text(), &self.saved, &mut saved);
+        if self.format == Format::Toml {
+            rewrite::sections::move_into_sections(self.input()?.text(), &self.saved, &mut saved);
         }
-        if self.format == Format::Plist && self.xml.is_none() {
-            let entries = if self.bytes.is_empty() { Some(Entries::default()) } else { Entries::read(&self.input()?) };
-            self.xml = Some(entries.ok_or_else(|| self.refusal())?);
-        }
-        let mut xml = self.xml.take();
+        let mut rewriter = std::mem::take(&mut self.rewriter);
         let changes = self.changes(&saved)?;
-        let text = match (&input, &mut xml) {
-            #[cfg(feature = "toml")]
-            (Some(input), _) if self.format == Format::Toml => rewrite::toml::rewrite(input, &changes),
-            (Some(input), _) => rewrite::json::rewrite(input, &changes),
-            (None, xml) => xml.as_mut().and_then(|xml| xml.rewrite(&changes)),
-        };
-        let text = text.ok_or_else(|| self.refusal())?;
+        let rewritten = rewriter.rewrite(self.format, || self.input().ok(), &changes);
+        let Rewritten { text, certain } = rewritten.ok_or_else(|| self.refusal())?;
         let crlf = self.bytes.split(|byte| *byte == b'\n').next().is_some_and(|line| line.ends_with(b"\r"));
         let bytes = if crlf { text.replace('\n', "\r\n") } else { text }.into_bytes();
         if bytes.len() > self.limits.size {
             return Err(self.limits.too_large("cannot save: the file would be").at(self.origin));
         }
 
-        // Putting one plain value for another cannot upset the structure, so the usual save parses nothing.
-        let plain = |value: &Value| !matches!(value, Value::List(_) | Value::Map(_));
-        let simple = |change: &Change<'_>| match (change.old.as_deref(), change.new.as_deref()) {
-            (Some(old), Some(new)) => plain(old) && plain(new),
-            (_, new) => self.format == Format::Plist && new.is_none_or(plain),
-        };
-        let converted = self.format == Format::Plist && !self.bytes.starts_with(b"<");
-        if !converted && self.saved.warnings.is_empty() && changes.iter().all(simple) {
+        // A warning is about the old text, and may not hold for the new.
+        if certain && self.saved.warnings.is_empty() {
             let owned = |change: Change<'_>| (change.key.into_owned(), change.new.map(Cow::into_owned));
             for (key, new) in changes.into_iter().map(owned).collect::<Vec<_>>() {
                 match new {
@@ -126,11 +115,11 @@ impl Contents {
                     None => self.written.remove(&key),
                 };
             }
-            return Ok(Self { bytes, saved, xml, ..self });
+            return Ok(Self { bytes, saved, rewriter, ..self });
         }
         match Self::read(self.origin.clone(), self.format, bytes, self.limits) {
             Ok(next) if next.saved.values == saved.values && next.saved.version == saved.version => {
-                Ok(Self { xml, ..next })
+                Ok(Self { rewriter, ..next })
             }
             Err(problem) if problem.kind() == ProblemKind::Limit => {
                 Err(problem.noting("nothing was saved").at(self.origin))
@@ -196,4 +185,9 @@ impl Contents {
         let message = "cannot save: the file would not read back with the same values; simplify the value or the file";
         Problem::new(ProblemKind::Unsupported, message).at(self.origin.clone())
     }
+}
+
+/// The number in a version marker, also where another tool has rewritten 3 as `3.0` or `"3"`.
+fn marker(value: &Value) -> Option<u32> {
+    scalar::whole(&value.as_str().map_or_else(|| value.to_string(), str::to_owned))?.fit()
 }

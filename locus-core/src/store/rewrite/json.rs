@@ -5,7 +5,7 @@ use super::{Change, compare};
 use crate::format::{Input, write};
 use crate::value::{Node, NodeKind, Value};
 
-pub(in crate::store) fn rewrite(input: &Input, changes: &[Change<'_>]) -> Option<String> {
+pub(super) fn rewrite(input: &Input, changes: &[Change<'_>]) -> Option<String> {
     let mut splices = Splices::new(input.text());
     let start = skip_blanks(splices.text, 0);
     if start < splices.text.len() {

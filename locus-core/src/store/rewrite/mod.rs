@@ -1,42 +1,69 @@
-//! Writes changes into a store's file, and leaves the rest of it as it is. One file per format.
+//! Writes changes into a store's file, and leaves the rest of it as it is.
 
-pub(super) mod json;
+mod change;
+mod json;
+#[cfg(feature = "toml")]
+mod places;
 pub(super) mod plist;
 #[cfg(feature = "toml")]
 pub(super) mod sections;
 mod splices;
 #[cfg(feature = "toml")]
-pub(super) mod toml;
+mod toml;
 
-use std::borrow::Cow;
-use std::collections::BTreeMap;
+pub(super) use change::{Change, differences};
+use change::{compare, is_plain, swaps};
 
-use crate::value::Value;
+use crate::format::{Format, Input};
 
-/// One entry of a table that is added, changed or removed. Lists of them are sorted by key.
-pub(super) struct Change<'a> {
-    pub key: Cow<'a, str>,
-    pub old: Option<Cow<'a, Value>>,
-    pub new: Option<Cow<'a, Value>>,
+/// Rewrites one file, save after save, and remembers what spares it parsing that file again.
+#[derive(Default)]
+pub(super) struct Rewriter {
+    xml: Option<plist::Entries>,
+    #[cfg(feature = "toml")]
+    places: Option<places::Places>,
 }
 
-/// How two maps differ.
-fn compare<'a>(old: &'a [(String, Value)], new: &'a [(String, Value)]) -> Vec<Change<'a>> {
-    let sorted =
-        |entries: &'a [(String, Value)]| entries.iter().map(|(key, value)| (key, value)).collect::<BTreeMap<_, _>>();
-    differences(sorted(old), sorted(new))
+pub(super) struct Rewritten {
+    pub text: String,
+    /// Whether the changes were too simple to go wrong, so that the text need not be read back.
+    pub certain: bool,
 }
 
-/// How two tables differ, given the entries of each sorted by key.
-pub(super) fn differences<'a, I: IntoIterator<Item = (&'a String, &'a Value)>>(old: I, new: I) -> Vec<Change<'a>> {
-    let (mut old, mut new) = (old.into_iter().peekable(), new.into_iter().peekable());
-    let mut changes = Vec::new();
-    while let Some(key) = [old.peek(), new.peek()].into_iter().flatten().map(|(key, _)| *key).min() {
-        let [old, new] =
-            [&mut old, &mut new].map(|side| side.next_if(|(name, _)| *name == key).map(|(_, value)| value));
-        if old != new {
-            changes.push(Change { key: key.into(), old: old.map(Cow::Borrowed), new: new.map(Cow::Borrowed) });
-        }
+impl Rewriter {
+    /// `input` gives the file as it is, and is called only if that is needed.
+    pub fn rewrite(
+        &mut self,
+        format: Format,
+        input: impl FnOnce() -> Option<Input>,
+        changes: &[Change<'_>],
+    ) -> Option<Rewritten> {
+        let swaps = swaps(changes);
+        let mut certain = swaps.is_some();
+        let text = match format {
+            Format::Json => json::rewrite(&input()?, changes)?,
+            #[cfg(feature = "toml")]
+            Format::Toml => match (input()?, self.places.take(), swaps) {
+                (input, places, Some(swaps)) => {
+                    let places = places.or_else(|| places::Places::find(input.text()))?;
+                    self.places.insert(places).swap(input.text(), &swaps)?
+                }
+                (input, _, None) => toml::rewrite(&input, changes)?,
+            },
+            _ => {
+                certain |= changes.iter().all(|change| change.new.as_deref().is_none_or(is_plain));
+                let entries = match self.xml.take() {
+                    Some(entries) => entries,
+                    None => {
+                        let input = input()?;
+                        // The other forms can hold what XML cannot.
+                        certain &= input.text().starts_with('<');
+                        plist::Entries::read(&input)?
+                    }
+                };
+                self.xml.insert(entries).rewrite(changes)?
+            }
+        };
+        Some(Rewritten { text, certain })
     }
-    changes
 }

@@ -29,7 +29,7 @@ pub(in crate::store) fn round_dates(node: &mut Node<'_>) {
 
 /// The top level of a property list, sorted by key as Apple's tools sort it.
 #[derive(Default)]
-pub(in crate::store) struct Entries {
+pub(super) struct Entries {
     xml: BTreeMap<String, String>,
     /// The entries that held dates when they were read.
     dated: HashMap<String, Node<'static>>,

@@ -12,7 +12,7 @@ use super::{Change, compare};
 use crate::format::{Input, write};
 use crate::value::Value;
 
-pub(in crate::store) fn rewrite(input: &Input, changes: &[Change<'_>]) -> Option<String> {
+pub(super) fn rewrite(input: &Input, changes: &[Change<'_>]) -> Option<String> {
     let mut text = if input.text().trim().is_empty() { String::new() } else { input.text().to_owned() };
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
