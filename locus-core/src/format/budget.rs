@@ -18,6 +18,8 @@ impl<'a> Budget<'a> {
     pub const ITEM: usize = 2;
     /// An entry of a table: `"k":{}`.
     pub const ENTRY: usize = 6;
+    /// An entry that cannot hold a table: `k=0` and a line end.
+    pub const LINE: usize = 4;
 
     /// `what` starts the refusal, as in "the aliases expand to".
     pub fn new(input: &'a Input, what: &'static str) -> Self {

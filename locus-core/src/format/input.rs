@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::decode::{decode, decode_xml, with_plain_line_ends};
-use super::{Format, Limits, json, plist};
+use super::{Format, Limits, dotenv, ini, json, plist};
 use crate::problem::{Origin, Problem, ProblemKind, Text};
 use crate::value::{Node, Style};
 
@@ -68,10 +68,16 @@ impl Input {
             Format::Toml => super::toml::parse(self),
             #[cfg(not(feature = "toml"))]
             Format::Toml => Err(self.needs_feature("TOML", "toml")),
-            Format::Yaml | Format::Ini | Format::Dotenv => Err(self.needs_feature("YAML", "yaml")),
+            #[cfg(feature = "yaml")]
+            Format::Yaml => super::yaml::parse(self),
+            #[cfg(not(feature = "yaml"))]
+            Format::Yaml => Err(self.needs_feature("YAML", "yaml")),
+            Format::Ini => ini::parse(self),
+            Format::Dotenv => dotenv::parse(self),
         }
     }
 
+    #[cfg(not(all(feature = "toml", feature = "yaml")))]
     fn needs_feature(&self, format: &str, feature: &str) -> Problem {
         let message = format!("reading {format} needs the `{feature}` feature of locus-settings");
         Problem::new(ProblemKind::Unsupported, message).at(self.origin(Node::NOWHERE))

@@ -7,10 +7,14 @@ mod decode;
 mod input;
 mod limits;
 
+mod dotenv;
+mod ini;
 mod json;
 mod plist;
 #[cfg(feature = "toml")]
 mod toml;
+#[cfg(feature = "yaml")]
+mod yaml;
 
 pub(crate) mod write;
 

@@ -1,0 +1,117 @@
+//! saphyr's events, with byte offsets, our problems and a bound on its memory.
+
+use std::cell::Cell;
+
+use saphyr_parser::{Event, Parser, ScanError, Span};
+
+use super::scalars::misfit;
+use crate::format::Input;
+use crate::problem::Problem;
+
+type Scanned<'a> = Result<(Event<'a>, Span), ScanError>;
+
+/// Put before a document in brackets, which tells the scanner that it is not a key.
+const DOCUMENT_START: &str = "--- ";
+
+/// The parser copies a `%TAG` prefix into each tag that uses it. None that we know is this long.
+const LONGEST_TAG_PREFIX: usize = 64;
+
+/// The scanner holds back every token of brackets that might turn out to be a key, at about a
+/// hundred bytes each. This estimates them from the characters that it takes between two events.
+#[derive(Default)]
+pub(super) struct Backlog {
+    tokens: Cell<usize>,
+    has_brackets: Cell<bool>,
+}
+
+impl Backlog {
+    fn add(&self, c: char) -> usize {
+        self.has_brackets.set(self.has_brackets.get() || matches!(c, '[' | '{'));
+        let tokens = match c {
+            _ if !self.has_brackets.get() => 0,
+            ':' | '?' => 4,
+            ',' | '[' | ']' | '{' | '}' | '*' | '&' | '!' => 2,
+            '"' | '\'' | '#' | '-' => 1,
+            _ => 0,
+        };
+        self.tokens.set(self.tokens.get() + tokens);
+        self.tokens.get()
+    }
+}
+
+pub(super) struct Events<'a> {
+    input: &'a Input,
+    parser: Box<dyn Iterator<Item = Scanned<'a>> + 'a>,
+    backlog: &'a Backlog,
+    /// The character at which `DOCUMENT_START` was put in, if it was.
+    inserted: Option<usize>,
+    /// The last place asked for, in characters and in bytes. The next is always near it.
+    place: (usize, usize),
+}
+
+fn most_tokens(input: &Input) -> usize {
+    (input.limits.size / 4).max(1 << 18) - 1024
+}
+
+impl<'a> Events<'a> {
+    pub fn new(input: &'a Input, backlog: &'a Backlog) -> Self {
+        let text = input.text();
+        let is_preamble = |line: &&str| {
+            let line = line.trim_ascii();
+            line.is_empty() || line.starts_with('#')
+        };
+        let (preamble, body) = text.split_at(text.split_inclusive('\n').take_while(is_preamble).map(str::len).sum());
+        let inserted = body.trim_ascii_start().starts_with(['[', '{']).then(|| preamble.chars().count());
+        let most = most_tokens(input);
+        let body = body.chars().take_while(move |c| backlog.add(*c) <= most);
+        let chars = preamble.chars().chain(inserted.map_or("", |_| DOCUMENT_START).chars()).chain(body);
+        Self { input, parser: Box::new(Parser::new_from_iter(chars.fuse())), backlog, inserted, place: (0, 0) }
+    }
+
+    pub fn next(&mut self) -> Result<(Event<'a>, u32), Problem> {
+        let Some(scanned) = self.parser.next() else { return Ok((Event::StreamEnd, self.input.text().len() as u32)) };
+        let at = self.offset(match &scanned {
+            Ok((_, span)) => span.start.index(),
+            Err(error) => error.marker().index(),
+        });
+        if self.backlog.tokens.take() > most_tokens(self.input) {
+            let problem = self.input.limits.too_large("reading this much in brackets at once would take");
+            return Err(problem.noting("write it in block style").at(self.input.origin(at)));
+        }
+        if let Ok((
+            Event::Scalar(.., Some(tag)) | Event::SequenceStart(_, Some(tag)) | Event::MappingStart(_, Some(tag)),
+            _,
+        )) = &scanned
+            && tag.handle.len() > LONGEST_TAG_PREFIX
+        {
+            return Err(misfit(self.input, at));
+        }
+        scanned.map(|(event, _)| (event, at)).map_err(|error| match error.info() {
+            "recursion limit exceeded" => self.input.limits.too_deep().at(self.input.origin(at)),
+            // The only message that quotes the input.
+            info if info.starts_with("unexpected character") => {
+                self.input.syntax(at, "a YAML value cannot start with this character; put it in quotes")
+            }
+            info if info.contains("unknown anchor") => {
+                self.input.syntax(at, "this alias has no anchor before it; text that starts with `*` needs quotes")
+            }
+            info => self.input.syntax(at, format!("this is not valid YAML: {info}")),
+        })
+    }
+
+    fn offset(&mut self, index: usize) -> u32 {
+        let index = match self.inserted {
+            Some(start) if index > start => index.saturating_sub(DOCUMENT_START.len()).max(start),
+            _ => index,
+        };
+        let (chars, bytes) = &mut self.place;
+        let (before, after) = self.input.text().split_at(*bytes);
+        for c in before.chars().rev().take(chars.saturating_sub(index)) {
+            (*chars, *bytes) = (*chars - 1, *bytes - c.len_utf8());
+        }
+        for c in after.chars().take(index - *chars) {
+            (*chars, *bytes) = (*chars + 1, *bytes + c.len_utf8());
+        }
+        *bytes as u32
+    }
+}

@@ -1,0 +1,149 @@
+//! YAML 1.2, with the merge keys of 1.1.
+
+mod anchors;
+mod events;
+mod scalars;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use saphyr_parser::{Event, ScalarStyle};
+
+use self::anchors::Anchors;
+use self::events::{Backlog, Events};
+use self::scalars::Tagged;
+use super::Input;
+use super::budget::Budget;
+use super::cursor::{fitted, push};
+use crate::problem::Problem;
+use crate::value::{Entry, Node, NodeKind, Style};
+
+pub(super) fn parse(input: &Input) -> Result<Node<'_>, Problem> {
+    let anchors = Anchors::new(input)?;
+    let backlog = Backlog::default();
+    let mut builder =
+        Builder { input, events: Events::new(input, &backlog), anchors, budget: Budget::for_tables(input) };
+    let mut root = None;
+    loop {
+        match builder.events.next()? {
+            (Event::StreamEnd, _) => return Ok(root.unwrap_or(Node { at: 0, kind: NodeKind::Map(Vec::new()) })),
+            (Event::Nothing | Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
+            (Event::Scalar(text, ScalarStyle::Plain, _, None), _) if text.is_empty() => {}
+            (_, at) if root.is_some() => {
+                return Err(input.syntax(at, "a second YAML document starts here; join the two, or give each a file"));
+            }
+            (event, at) => root = Some(builder.node(event, at, 1)?),
+        }
+    }
+}
+
+struct Builder<'a, 'e> {
+    input: &'a Input,
+    events: Events<'e>,
+    anchors: Anchors<'a>,
+    budget: Budget<'a>,
+}
+
+impl<'a> Builder<'a, '_> {
+    fn node(&mut self, event: Event<'_>, at: u32, level: usize) -> Result<Node<'a>, Problem> {
+        let input = self.input;
+        let (anchor, tagged) = match &event {
+            Event::Alias(id) => return self.anchors.expand(*id, level, at),
+            Event::Scalar(_, _, anchor, tag) | Event::SequenceStart(anchor, tag) | Event::MappingStart(anchor, tag) => {
+                (*anchor, Tagged::new(input, tag.as_deref(), at)?)
+            }
+            _ => return Err(input.syntax(at, "expected a value")),
+        };
+        let level = level + usize::from(matches!(tagged, Tagged::Variant(_)));
+        input.allow_level(level - usize::from(matches!(event, Event::Scalar(..))), at)?;
+        let mut kind = match event {
+            Event::Scalar(text, style, ..) => scalars::read(input, &text, style, &tagged, at)?,
+            Event::MappingStart(..) if tagged.fits_collection(true) => NodeKind::Map(self.entries(level)?),
+            Event::SequenceStart(..) if tagged.fits_collection(false) => NodeKind::List(self.items(level, level + 1)?),
+            _ => return Err(scalars::misfit(input, at)),
+        };
+        if let Tagged::Variant(name) = tagged {
+            self.budget.spend(Budget::ENTRY + name.len(), at)?;
+            kind = NodeKind::Map(vec![Entry { key: name.into(), at, node: Node { at, kind } }]);
+        }
+        let node = Node { at, kind };
+        self.anchors.define(anchor, &node)?;
+        Ok(node)
+    }
+
+    fn items(&mut self, level: usize, alias_level: usize) -> Result<Vec<Node<'a>>, Problem> {
+        let mut items = Vec::new();
+        loop {
+            let item = match self.events.next()? {
+                (Event::SequenceEnd, _) => return Ok(fitted(items)),
+                (Event::Alias(id), at) => self.anchors.expand(id, alias_level, at)?,
+                (event, at) => self.node(event, at, level + 1)?,
+            };
+            push(&mut items, item);
+        }
+    }
+
+    fn entries(&mut self, level: usize) -> Result<Vec<Entry<'a>>, Problem> {
+        let (mut entries, mut merged) = (Vec::new(), Vec::new());
+        loop {
+            match self.events.next()? {
+                (Event::MappingEnd, _) => return self.merge(entries, merged).map(fitted),
+                (Event::Scalar(text, ScalarStyle::Plain, _, None), _) if text == "<<" => {
+                    merged.extend(self.merged(level)?);
+                }
+                (event, at) => {
+                    self.budget.spend(Budget::ENTRY, at)?;
+                    let key = self.key(event, at, level)?;
+                    let (event, value_at) = self.events.next()?;
+                    let mut node = self.node(event, value_at, level + 1)?;
+                    // The scanner places a missing value at whatever comes next.
+                    if matches!(&node.kind, NodeKind::Text(text, Style::Plain) if text.is_empty()) {
+                        node.at = at;
+                    }
+                    push(&mut entries, Entry { key, at, node });
+                }
+            }
+        }
+    }
+
+    fn key(&mut self, event: Event<'_>, at: u32, level: usize) -> Result<Cow<'a, str>, Problem> {
+        // A key is text whatever it spells, even `null`.
+        let event = match event {
+            Event::Scalar(text, ScalarStyle::Plain, 0, None) if text == "~" || text.eq_ignore_ascii_case("null") => {
+                return Ok(text.into_owned().into());
+            }
+            event => event,
+        };
+        match self.node(event, at, level + 1)?.kind {
+            NodeKind::Text(text, _) => Ok(text),
+            _ => Err(self.input.syntax(at, "a key must be text; a value that starts with `{` or `[` may need quotes")),
+        }
+    }
+
+    /// What follows `<<`. The entries of an alias end up on `level` itself.
+    fn merged(&mut self, level: usize) -> Result<Vec<Node<'a>>, Problem> {
+        let node = match self.events.next()? {
+            (Event::SequenceStart(0, None), _) => return self.items(level, level),
+            (Event::Alias(id), at) => self.anchors.expand(id, level, at)?,
+            (event, at) => self.node(event, at, level + 1)?,
+        };
+        Ok(match node.kind {
+            NodeKind::List(items) => items,
+            _ => vec![node],
+        })
+    }
+
+    /// A table's own keys win, then those of the earlier of `others`.
+    fn merge(&self, mut entries: Vec<Entry<'a>>, others: Vec<Node<'a>>) -> Result<Vec<Entry<'a>>, Problem> {
+        let (mut given, mut counted) = (HashSet::new(), 0);
+        for other in others {
+            let NodeKind::Map(other) = other.kind else {
+                return Err(self.input.syntax(other.at, "`<<` merges a table, or a list of tables"));
+            };
+            given.extend(entries[counted..].iter().map(|entry| entry.key.clone()));
+            counted = entries.len();
+            entries.extend(other.into_iter().filter(|entry| !given.contains(&entry.key)));
+        }
+        Ok(entries)
+    }
+}
