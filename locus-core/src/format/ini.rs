@@ -1,4 +1,5 @@
-//! INI, as Python's configparser reads it, plus keys before any section, dotted sections and quotes.
+//! INI, as Python's configparser reads it, plus keys before any section, dotted sections, quotes
+//! and comments after a value.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -26,7 +27,7 @@ pub(super) fn parse(input: &Input) -> Result<Node<'_>, Problem> {
         while let (Some(more), NodeKind::Text(text, _)) =
             (next.filter(|more| more.continues(&line)), &mut entry.node.kind)
         {
-            text.to_mut().extend(std::iter::repeat_n("\n", more.blanks_before + 1).chain([more.text]));
+            text.to_mut().extend(std::iter::repeat_n("\n", more.blanks_before + 1).chain([uncommented(more.text)]));
             next = next_line(cursor);
         }
         sections.budget.spend(Budget::LINE, line.at)?;
@@ -70,6 +71,14 @@ fn is_comment(text: &str) -> bool {
     text.trim_start().starts_with([';', '#'])
 }
 
+/// After a value, a comment's mark must stand alone, so that `#fff` and `a;b` stay whole.
+fn uncommented(text: &str) -> &str {
+    let stands_alone = |at: &usize| {
+        text[..*at].ends_with(char::is_whitespace) && text[at + 1..].chars().next().is_none_or(char::is_whitespace)
+    };
+    text[..text.match_indices([';', '#']).map(|(at, _)| at).find(stands_alone).unwrap_or(text.len())].trim()
+}
+
 /// The text within the quotes that `text` starts with, and what follows them.
 fn quoted(text: &str) -> Option<(&str, &str)> {
     let quote = text.chars().next().filter(|c| matches!(c, '"' | '\''))?;
@@ -87,7 +96,7 @@ fn pair<'a>(input: &Input, line: &Line<'a>) -> Result<Entry<'a>, Problem> {
     let written = rest.trim_start();
     let value = match quoted(written) {
         Some((inside, after)) if after.is_empty() || is_comment(after) => inside,
-        _ => written,
+        _ => uncommented(rest),
     };
     let at = line.at + (line.text.len() - written.len()) as u32;
     Ok(Entry { key: key.into(), at: line.at, node: Node { at, kind: NodeKind::Text(value.into(), Style::Bare) } })

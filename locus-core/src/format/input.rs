@@ -86,7 +86,11 @@ impl Input {
     /// `message` must not quote the input, which may hold secrets.
     #[cold]
     pub(super) fn syntax(&self, at: u32, message: impl Into<String>) -> Problem {
-        Problem::new(ProblemKind::Syntax, message).at(self.origin(at))
+        let problem = Problem::new(ProblemKind::Syntax, message).at(self.origin(at));
+        match self.text().get(at as usize..) {
+            Some(rest) if rest.starts_with("```") => problem.noting("this is a Markdown fence, so delete the line"),
+            _ => problem,
+        }
     }
 
     /// Checks a table or list that starts at `at`, on a `level` counted from 1.

@@ -21,7 +21,7 @@ pub(super) fn parse(input: &Input) -> Result<Node<'_>, Problem> {
         match parser.cursor.peek() {
             None => return Ok(Node { at: 0, kind: parser.tables.finish(root) }),
             Some(b'[') => table = parser.header(root)?,
-            Some(_) => parser.pair(table)?,
+            Some(_) => parser.pair(table, false)?,
         }
         parser.end_line()?;
     }
@@ -98,10 +98,17 @@ impl<'a> Parser<'a> {
         if is_list { self.tables.append(parent, key) } else { self.tables.define(parent, key) }
     }
 
-    fn pair(&mut self, table: Id) -> Result<(), Problem> {
+    fn pair(&mut self, table: Id, in_braces: bool) -> Result<(), Problem> {
         let (table, key) = self.path(table, Tables::through_dot)?;
+        // Within braces, the `toml` crate lets lines end around the `=` too.
+        if in_braces {
+            self.skip_lines()?;
+        }
         if !self.cursor.eat(b'=') {
             return Err(self.cursor.expected("`=` after the key"));
+        }
+        if in_braces {
+            self.skip_lines()?;
         }
         self.cursor.skip_blanks();
         // The key goes in first, so that a problem within the value can be named by its path.
@@ -121,7 +128,7 @@ impl<'a> Parser<'a> {
             NodeKind::List(fitted(items))
         } else if self.cursor.eat(b'{') {
             let table = self.tables.start_inline(owner, level, at)?;
-            self.sequence(b'}', |parser| parser.pair(table))?;
+            self.sequence(b'}', |parser| parser.pair(table, true))?;
             self.tables.finish(table)
         } else {
             scalar::value(&mut self.cursor)?

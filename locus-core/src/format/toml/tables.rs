@@ -36,7 +36,7 @@ pub(super) struct Tables<'a> {
 struct Table<'a> {
     entries: Vec<Entry<'a>>,
     /// Boxed because few tables have one, and there may be millions.
-    #[expect(clippy::box_collection)]
+    #[allow(clippy::box_collection)]
     index: Option<Box<HashMap<Cow<'a, str>, usize>>>,
     /// The table and the entry that hold this one, to name it in a problem.
     parent: Option<(u32, u32)>,

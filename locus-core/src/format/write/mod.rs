@@ -11,6 +11,9 @@ pub(crate) mod plist;
 pub(crate) mod toml;
 pub(crate) mod yaml;
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt::Write;
 
 use crate::problem::{Problem, ProblemKind};

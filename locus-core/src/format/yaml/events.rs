@@ -95,7 +95,14 @@ impl<'a> Events<'a> {
             info if info.contains("unknown anchor") => {
                 self.input.syntax(at, "this alias has no anchor before it; text that starts with `*` needs quotes")
             }
-            info => self.input.syntax(at, format!("this is not valid YAML: {info}")),
+            info => {
+                let problem = self.input.syntax(at, format!("this is not valid YAML: {info}"));
+                // Such a space makes its line text, which the scanner notices only further on.
+                match self.input.text().find(":\u{a0}").and_then(|at| self.input.origin(at as u32).line()) {
+                    Some(line) => problem.noting(&format!("line {line} has a no-break space after a colon")),
+                    None => problem,
+                }
+            }
         })
     }
 

@@ -1,0 +1,95 @@
+use locus::Format::Yaml;
+use locus::ProblemKind;
+
+use crate::support::{assert_syntax, refusal, shown};
+
+#[test]
+fn untyped_scalars_follow_the_core_schema() {
+    assert_eq!(
+        shown(Yaml, "a: [NO, yes, True, 0x10, 1.5, .inf, ~, 'null', \"1\"]\nb:\nnull: 1\n2: x"),
+        r#"{"a": ["NO", "yes", true, 16, 1.5, inf, null, "null", "1"], "b": null, "null": 1, "2": "x"}"#
+    );
+}
+
+#[test]
+fn aliases_copy_the_latest_anchor_of_their_name() {
+    assert_eq!(
+        shown(Yaml, "a: &x [&y k]\nb: [*x, *x]\nc: &x 2\n*y : *x"),
+        r#"{"a": ["k"], "b": [["k"], ["k"]], "c": 2, "k": 2}"#
+    );
+}
+
+#[test]
+fn own_keys_win_over_merged_ones_and_earlier_over_later() {
+    let text = "a: &a {x: 1, y: 1}\nb: &b {<<: *a, y: 2, z: 2}\nc:\n  <<: [*a, *b]\n  x: 3\n  '<<': 4";
+    assert_eq!(
+        shown(Yaml, text),
+        r#"{"a": {"x": 1, "y": 1}, "b": {"y": 2, "z": 2, "x": 1}, "c": {"x": 3, "<<": 4, "y": 1, "z": 2}}"#
+    );
+}
+
+#[test]
+fn tags_give_types_and_variants() {
+    let text = "a: [!!str 1, !!str null, ! 2, !!int '3', !!float 4, !!binary AAE=]\nb: !Tcp {port: 1}\nc: !Path x";
+    assert_eq!(
+        shown(Yaml, text),
+        r#"{"a": ["1", "null", "2", 3, 4.0, [0, 1]], "b": {"Tcp": {"port": 1}}, "c": {"Path": "x"}}"#
+    );
+}
+
+#[test]
+fn empty_documents_around_the_settings_do_no_harm() {
+    assert_eq!(shown(Yaml, "---\n# none\n---\na: 1\n...\n---\n"), r#"{"a": 1}"#);
+}
+
+#[test]
+fn json_is_yaml() {
+    assert_eq!(shown(Yaml, "# é\n\n {\"a\":\n[1, 2],\n\t\"b\": \"x\"\n}"), r#"{"a": [1, 2], "b": "x"}"#);
+}
+
+#[test]
+fn a_repeated_key_is_not_dropped() {
+    assert_eq!(shown(Yaml, "t:\n  a: 1\n  a: 2"), r#"{"t": {"a": 1, "a": 2}}"#);
+}
+
+#[test]
+fn mistakes_are_named_at_their_place() {
+    assert_syntax(
+        Yaml,
+        &[
+            ("a: 1\n---\nb: 2", "3:1", "second YAML document"),
+            ("# é\né: |\n  é\nb: *swordfish", "4:4", "no anchor"),
+            ("# é\n{é: 1, b: *swordfish}", "2:11", "no anchor"),
+            ("a:\u{a0}1\nb: 2", "2:2", "line 1 has a no-break space"),
+            ("```yaml\na: 1", "1:1", "Markdown fence"),
+            ("a: &a [*a]", "1:8", "its own anchor"),
+            ("a: @swordfish", "1:4", "in quotes"),
+            ("a: \"swordfish", "1:4", "not valid YAML"),
+            ("a: !!int swordfish", "1:4", "tag"),
+            ("a: !!python/object {}", "1:4", "tag"),
+            ("a: {{ swordfish }}", "1:5", "a key must be text"),
+            ("a:\n  <<: 1", "2:7", "merges a table"),
+        ],
+    );
+}
+
+#[test]
+fn aliases_count_against_the_size_limit() {
+    let mut laughs = String::from("a0: &a0 []\n");
+    for n in 1..30 {
+        laughs += &format!("a{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(30));
+    }
+    let long = format!("a: &a {}\nb: [{}]", "x".repeat(10_000), "*a, ".repeat(2000));
+    for text in [laughs, long] {
+        let message = refusal(Yaml, text, ProblemKind::Limit);
+        assert!(message.contains("the aliases expand to more than the size limit of 16 MiB"), "{message}");
+    }
+}
+
+#[test]
+fn aliases_count_against_the_depth_limit() {
+    let nested = |levels: usize, inside: &str| format!("{}{inside}{}", "[".repeat(levels), "]".repeat(levels));
+    let text = |levels| format!("a: &a {}\nb: {}", nested(40, ""), nested(levels, "*a"));
+    assert!(shown(Yaml, text(23)).contains(&nested(63, "")));
+    refusal(Yaml, text(24), ProblemKind::Limit);
+}
