@@ -16,4 +16,4 @@ pub mod store;
 pub use format::{Format, Limits};
 pub use problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 pub use serde_json;
-pub use value::Value;
+pub use value::{Secret, Value};

@@ -3,7 +3,7 @@
 use crate::format::{Format, Input};
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, OriginKind, Problem, ProblemKind};
-use crate::schema::naming::same_spelling;
+use crate::value::spelling::same_spelling;
 use crate::value::{Entry, Node, NodeKind};
 
 /// Values within which a setting may be given only once.

@@ -1,0 +1,72 @@
+//! What a type accepts, as far as its `Deserialize` tells.
+
+use super::Value;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    /// The type takes whatever comes (as untagged enums do), or refers to itself here.
+    Any,
+    Unit,
+    Bool,
+    Integer { min: i128, max: u128 },
+    Float,
+    Char,
+    /// Also what is parsed from text: paths, URLs, addresses.
+    Text,
+    Bytes,
+    Duration,
+    Time,
+    Option(Box<Shape>),
+    Secret(Box<Shape>),
+    List(Box<Shape>),
+    Tuple(Vec<Shape>),
+    /// The shapes of the keys and of the values.
+    Map(Box<Shape>, Box<Shape>),
+    /// serde lists a field's aliases as fields, and a variant's as variants.
+    Struct(Vec<(&'static str, Shape)>),
+    /// A unit variant has no shape.
+    Enum(Vec<(&'static str, Option<Shape>)>),
+}
+
+impl Shape {
+    /// The shape within any `Option` and `Secret`.
+    pub fn innermost(&self) -> &Shape {
+        match self {
+            Self::Option(inner) | Self::Secret(inner) => inner.innermost(),
+            _ => self,
+        }
+    }
+
+    pub fn holds_secret(&self) -> bool {
+        match self {
+            Self::Secret(_) => true,
+            Self::Option(inner) | Self::List(inner) => inner.holds_secret(),
+            Self::Tuple(items) => items.iter().any(Self::holds_secret),
+            Self::Map(key, value) => key.holds_secret() || value.holds_secret(),
+            Self::Struct(fields) => fields.iter().any(|(_, field)| field.holds_secret()),
+            Self::Enum(variants) => variants.iter().filter_map(|(_, content)| content.as_ref()).any(Self::holds_secret),
+            _ => false,
+        }
+    }
+
+    /// A value of this shape. A type with rules of its own may still refuse it.
+    pub fn sample(&self) -> Value {
+        match self {
+            Self::Any | Self::Unit | Self::Option(_) => Value::Null,
+            Self::Bool => false.into(),
+            Self::Integer { .. } | Self::Float | Self::Duration => 1.into(),
+            Self::Char | Self::Text | Self::Bytes => "1".into(),
+            Self::Time => "1970-01-01".into(),
+            Self::Secret(inner) => inner.sample(),
+            Self::List(_) => Value::List(Vec::new()),
+            Self::Tuple(items) => Value::List(items.iter().map(Self::sample).collect()),
+            Self::Map(..) => Value::Map(Vec::new()),
+            Self::Struct(fields) => Value::Map(fields.iter().map(|(name, field)| ((*name).into(), field.sample())).collect()),
+            Self::Enum(variants) => match variants.first() {
+                Some((name, Some(content))) => Value::Map(vec![((*name).into(), content.sample())]),
+                Some((name, None)) => (*name).into(),
+                None => Value::Null,
+            },
+        }
+    }
+}
