@@ -1,0 +1,159 @@
+//! The one way in for a value: conversion, then validation, with problems that keep secrets.
+
+use serde::Serialize;
+
+use super::{Held, Spec};
+use crate::problem::wording::{HIDDEN, nearest, shortened};
+use crate::problem::{Problem, ProblemKind};
+use crate::value::{Misfit, Node, NodeKind, Notes, Style, Value, Writer};
+
+/// A problem whose origin the caller is yet to give, and its offset where it is within the value.
+pub(crate) struct Remark {
+    pub problem: Problem,
+    pub at: Option<u32>,
+}
+
+impl Spec {
+    /// Converts and validates. `None` means unset: empty text, for a type that has no use for it.
+    /// Keys that a struct within the value does not have go to `unknown`.
+    pub fn admit(&self, node: &Node<'_>, unknown: &mut Vec<Remark>) -> Result<Option<Held>, Remark> {
+        let mut notes = Notes::default();
+        let held = match (self.ty.read(node, &mut notes), &node.kind) {
+            (Ok(held), _) => held,
+            (Err(_), NodeKind::Text(..)) if node.is_blank() => return Ok(None),
+            (Err(misfit), kind) => {
+                // Where there is only text, this is the one way to write `None`.
+                let null = matches!(kind, NodeKind::Text(text, Style::Bare) if text.trim() == "null");
+                let none = null.then(|| self.ty.read(&Node::nowhere(NodeKind::Null), &mut notes).ok());
+                none.flatten().ok_or_else(|| Remark { at: misfit.0.at, problem: self.misfit(misfit) })?
+            }
+        };
+        for (name, at, fields) in notes.unknown.into_inner() {
+            let shown = if self.secret { HIDDEN.into() } else { shortened(&name) };
+            let mut problem = self.problem(ProblemKind::UnknownKey, format_args!("has no field `{shown}`"));
+            if let Some(near) = nearest(&name, fields) {
+                problem = problem.noting(&format!("did you mean `{near}`?"));
+            }
+            unknown.push(Remark { problem, at: (at != Node::NOWHERE).then_some(at) });
+        }
+        self.validate(&held).map_err(|problem| Remark { problem, at: None })?;
+        Ok(Some(held))
+    }
+
+    /// Admits a value that has no place in a file, and may not be unset.
+    pub fn admit_node(&self, node: &Node<'_>) -> Result<Held, Problem> {
+        let mut unknown = Vec::new();
+        match (self.admit(node, &mut unknown), unknown.into_iter().next()) {
+            (Err(remark), _) | (_, Some(remark)) => Err(remark.problem),
+            (Ok(Some(held)), None) => Ok(held),
+            (Ok(None), None) => self.ty.read(node, &mut Notes::default()).map_err(|misfit| self.misfit(misfit)),
+        }
+    }
+
+    /// Admits a Rust value of any type, as a source's value would be.
+    pub fn admit_any<V: Serialize + ?Sized>(&self, value: &V) -> Result<Held, Problem> {
+        let attempt = |writer| {
+            let value = value.serialize(writer).map_err(|misfit| self.misfit(misfit))?;
+            self.admit_node(&Node::from_value(&value))
+        };
+        attempt(Writer::Readable).or_else(|problem| match problem.kind() {
+            ProblemKind::WrongType => attempt(Writer::Literal).map_err(|_| problem),
+            _ => Err(problem),
+        })
+    }
+
+    pub fn validate(&self, held: &Held) -> Result<(), Problem> {
+        let Some(rules) = &self.rules else { return Ok(()) };
+        let found = || shortened(&self.shown(held)).into_owned();
+        if let Some(range) = rules.range.as_ref().filter(|range| !range.contains(&self.ty.value(held))) {
+            return Err(self.unexpected(ProblemKind::OutOfRange, "", range.to_string(), found()));
+        }
+        rules.validator.as_ref().map_or(Ok(()), |validator| validator(held)).map_err(|mut reason| {
+            self.scrub(held, &mut reason);
+            let found = found();
+            self.problem(ProblemKind::Invalid, format_args!("cannot be {found}: {reason}")).comparing(Some(reason), Some(found))
+        })
+    }
+
+    /// Takes a secret's value out of a message that the app's own code wrote.
+    pub fn scrub(&self, held: &Held, message: &mut String) {
+        fn scrub(value: &Value, message: &mut String) {
+            match value {
+                Value::Null | Value::Bool(_) => {}
+                Value::List(items) => items.iter().for_each(|item| scrub(item, message)),
+                Value::Map(entries) => entries.iter().for_each(|(_, value)| scrub(value, message)),
+                scalar => {
+                    let text = scalar.as_str().map_or_else(|| scalar.to_string(), str::to_owned);
+                    let debug = format!("{text:?}");
+                    for spelling in [&debug[1..debug.len() - 1], text.trim()] {
+                        if !spelling.is_empty() {
+                            *message = message.replace(spelling, "\0");
+                        }
+                    }
+                }
+            }
+        }
+        if self.secret {
+            scrub(&self.ty.value(held), message);
+            *message = message.replace('\0', HIDDEN);
+        }
+    }
+
+    /// "`key` " and then `rest`.
+    pub fn problem(&self, kind: ProblemKind, rest: impl std::fmt::Display) -> Problem {
+        Problem::new(kind, format!("`{}` {rest}", self.key)).about(&self.key)
+    }
+
+    fn unexpected(&self, kind: ProblemKind, path: &str, expected: String, found: String) -> Problem {
+        let but = if found == HIDDEN { "is not".to_owned() } else { format!("is {found}") };
+        Problem::new(kind, format!("`{}{path}` must be {expected}, but {but}", self.key))
+            .about(&self.key)
+            .comparing(Some(expected), Some(found))
+    }
+
+    #[cold]
+    pub fn misfit(&self, misfit: Misfit) -> Problem {
+        let details = *misfit.0;
+        let path = if self.secret { "".into() } else { shortened(&details.path) };
+        let found = match details.found {
+            Some((Some(_), _)) if self.secret => HIDDEN.to_owned(),
+            Some((Some(written), _)) => shortened(&written).into_owned(),
+            Some((None, sort)) => sort.to_owned(),
+            None => "this value".to_owned(),
+        };
+        let named = |kind, rest: &str| Problem::new(kind, format!("`{}{path}` {rest}", self.key)).about(&self.key);
+        let problem = match (details.expected, details.reason) {
+            _ if details.repeated => named(ProblemKind::DuplicateKey, "is given twice"),
+            (Some(mut expected), _) => {
+                if let Some(range) = self.range().filter(|_| expected.starts_with("a whole number")) {
+                    expected.push_str(&format!(" (its range is {range})"));
+                }
+                self.unexpected(ProblemKind::WrongType, &path, expected, found)
+            }
+            (None, Some(reason)) if !self.secret => {
+                let reason = shortened(&reason);
+                named(ProblemKind::WrongType, &format!("cannot be {found}: {reason}"))
+                    .comparing(Some(format!("a valid `{}`", self.ty.name())), Some(found))
+            }
+            (None, _) => self.unexpected(ProblemKind::WrongType, &path, format!("a valid `{}`", self.ty.name()), found),
+        };
+        match details.hint {
+            Some(hint) => problem.noting(&hint),
+            None => problem,
+        }
+    }
+
+    /// The warnings for giving this setting under `name`.
+    pub fn cautions(&self, alias: Option<&str>) -> impl Iterator<Item = Problem> {
+        let renamed = alias.map(|alias| {
+            Problem::new(ProblemKind::Renamed, format!("`{alias}` is now called `{}`", self.key)).about(&self.key)
+        });
+        let deprecated = self.deprecated().map(|why| self.problem(ProblemKind::Deprecated, format_args!("is deprecated: {why}")));
+        renamed.into_iter().chain(deprecated)
+    }
+
+    /// The warning for a saved value or an override that the release lock sets aside.
+    pub fn locked_out(&self, what: &str) -> Problem {
+        self.problem(ProblemKind::ReleaseLocked, format_args!("is locked in a release build, so its {what} is ignored"))
+    }
+}

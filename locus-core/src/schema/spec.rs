@@ -1,0 +1,109 @@
+//! One setting, as the container knows it.
+
+use std::sync::Arc;
+
+use super::meta::Field;
+use super::range::Range;
+use super::{Held, Type};
+use crate::problem::wording::HIDDEN;
+use crate::problem::{Origin, OriginKind};
+
+/// Whether a setting can be set, and how long its current value lasts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Persistence {
+    /// Read-only: only sources change it.
+    #[default]
+    None,
+    /// Kept in memory until the process ends.
+    Transient,
+    /// Saved in the store.
+    UserDefaults,
+}
+
+/// How the app was built, which decides whether `release_locked` settings are locked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BuildMode {
+    /// With debug assertions.
+    Debug,
+    /// Without them.
+    Release,
+}
+
+pub(crate) struct Spec {
+    pub key: Box<str>,
+    pub ty: &'static Type,
+    /// The default in the code, or built in from a bundle.
+    pub default: Option<Held>,
+    pub persistence: Persistence,
+    pub release_locked: bool,
+    /// `release_locked`, in a release build.
+    pub locked: bool,
+    pub secret: bool,
+    pub field: Option<&'static Field>,
+    /// Apart, as most settings have none.
+    pub rules: Option<Box<Rules>>,
+}
+
+pub(crate) type Validator = Arc<dyn Fn(&Held) -> Result<(), String> + Send + Sync>;
+
+#[derive(Clone, Default)]
+pub(crate) struct Rules {
+    pub doc: Option<String>,
+    pub env: Option<String>,
+    pub deprecated: Option<String>,
+    /// Whole keys.
+    pub aliases: Vec<String>,
+    pub range: Option<Range>,
+    pub validator: Option<Validator>,
+    /// The bundle pane that the built-in default comes from.
+    pub pane: Option<&'static str>,
+}
+
+impl Spec {
+    pub fn doc(&self) -> &str {
+        self.field.map(|field| field.doc).or_else(|| self.rules.as_ref()?.doc.as_deref()).unwrap_or_default()
+    }
+
+    pub fn env(&self) -> Option<&str> {
+        self.rules.as_ref()?.env.as_deref()
+    }
+
+    pub fn deprecated(&self) -> Option<&str> {
+        self.rules.as_ref()?.deprecated.as_deref()
+    }
+
+    pub fn aliases(&self) -> &[String] {
+        self.rules.as_ref().map_or(&[], |rules| &rules.aliases)
+    }
+
+    /// The key, and then the aliases.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&*self.key).chain(self.aliases().iter().map(String::as_str))
+    }
+
+    pub fn range(&self) -> Option<&Range> {
+        self.rules.as_ref()?.range.as_ref()
+    }
+
+    pub fn default_origin(&self) -> Origin {
+        match self.rules.as_ref().and_then(|rules| rules.pane) {
+            Some(pane) => Origin::new(OriginKind::File, pane),
+            None => Origin::CODE,
+        }
+    }
+
+    pub fn is_saved(&self) -> bool {
+        self.persistence == Persistence::UserDefaults
+    }
+
+    pub fn is_writable(&self) -> bool {
+        self.persistence != Persistence::None && !self.locked
+    }
+
+    /// The value as people may see it.
+    pub fn shown(&self, held: &Held) -> String {
+        if self.secret { HIDDEN.to_owned() } else { self.ty.value(held).to_string() }
+    }
+}

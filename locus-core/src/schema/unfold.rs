@@ -1,0 +1,202 @@
+//! Turns structs' metadata and registrations into a schema.
+
+use std::any::TypeId;
+use std::collections::HashSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::meta::{BundleDefault, Field, Initial, Lent, Member, Meta, Values, Verdict};
+use super::spec::Rules;
+use super::{BuildMode, Held, Id, Registration, Schema, Spec, range};
+use crate::problem::{Problem, ProblemKind};
+use crate::value::spelling::same_spelling;
+use crate::value::{Node, NodeKind, Shape};
+
+/// Settings that are registered together, or not at all. Their ids count from 0.
+pub(crate) struct Batch {
+    pub schema: Schema,
+    pub roots: Vec<Root>,
+    pub problems: Vec<Problem>,
+    /// The settings whose default is among the problems.
+    pub faulty: HashSet<Id>,
+    /// Replaces the build mode that each struct and registration brings.
+    mode: Option<BuildMode>,
+}
+
+/// A struct that is not nested in another.
+pub(crate) struct Root {
+    pub ty: TypeId,
+    pub meta: &'static Meta,
+    pub ids: Range<Id>,
+    pub checks: Vec<Check>,
+}
+
+/// A check across the fields of one struct.
+pub(crate) struct Check {
+    /// The struct's section, empty at the top.
+    pub prefix: String,
+    pub ids: Range<Id>,
+    pub run: fn(&mut Values) -> Verdict,
+}
+
+impl Root {
+    pub fn shift(&mut self, by: Id) {
+        for ids in self.checks.iter_mut().map(|check| &mut check.ids).chain([&mut self.ids]) {
+            *ids = ids.start + by..ids.end + by;
+        }
+    }
+}
+
+/// What a struct takes over from those around it.
+#[derive(Clone, Copy)]
+struct Around<'a> {
+    /// Empty, or ending in a dot.
+    prefix: &'a str,
+    secret: bool,
+    release: bool,
+    /// The outermost built-in bundle, and the length of the prefix that its keys lack.
+    bundle: (&'static [BundleDefault], usize),
+}
+
+impl Batch {
+    pub fn new(mode: Option<BuildMode>) -> Self {
+        Self { schema: Schema::new(), roots: Vec::new(), problems: Vec::new(), faulty: HashSet::new(), mode }
+    }
+
+    pub fn add_struct(&mut self, ty: TypeId, meta: &'static Meta, mode: BuildMode) {
+        let first = self.schema.len();
+        let mut checks = Vec::new();
+        let release = self.mode.unwrap_or(mode) == BuildMode::Release;
+        self.schema.reserve(meta.count as usize);
+        self.unfold(meta, Around { prefix: "", secret: false, release, bundle: (&[], 0) }, &mut checks);
+        self.roots.push(Root { ty, meta, ids: first..self.schema.len(), checks });
+    }
+
+    fn unfold(&mut self, meta: &'static Meta, mut around: Around<'_>, checks: &mut Vec<Check>) {
+        let first = self.schema.len();
+        if around.bundle.0.is_empty() {
+            around.bundle = (meta.bundle, around.prefix.len());
+        }
+        for member in meta.members {
+            match member {
+                Member::Setting(field) => self.add_field(field, around),
+                Member::Nested(nested) => {
+                    let prefix = [around.prefix, nested.prefix, if nested.prefix.is_empty() { "" } else { "." }].concat();
+                    self.unfold(nested.meta, Around { prefix: &prefix, secret: around.secret || nested.secret, ..around }, checks);
+                }
+            }
+        }
+        if let Some(run) = meta.check {
+            checks.push(Check { prefix: around.prefix.trim_end_matches('.').into(), ids: first..self.schema.len(), run });
+        }
+    }
+
+    fn add_field(&mut self, field: &'static Field, around: Around<'_>) {
+        let options = field.options;
+        let key = [around.prefix, field.key].concat();
+        let built_in = built_in(around.bundle.0, &key[around.bundle.1..]);
+        let has_rules = options.env.or(options.deprecated).is_some()
+            || options.range.is_some()
+            || options.validate.is_some()
+            || !options.aliases.is_empty();
+        let rules = (has_rules || built_in.is_some()).then(|| Rules {
+            env: options.env.map(Into::into),
+            deprecated: options.deprecated.map(Into::into),
+            aliases: options.aliases.iter().map(|alias| [around.prefix, alias].concat()).collect(),
+            range: options.range.map(|ends| ends()).map(|(low, high)| range::Range { low, high }),
+            validator: options.validate.map(|validate| Arc::new(move |held: &Held| validate(Lent(held))) as _),
+            ..Rules::default()
+        });
+        let spec = Spec {
+            key: key.into(),
+            ty: field.ty,
+            default: None,
+            persistence: options.persistence,
+            release_locked: options.release_locked,
+            locked: options.release_locked && around.release,
+            secret: options.secret || around.secret,
+            field: Some(field),
+            rules: rules.map(Box::new),
+        };
+        self.add(spec, |spec| {
+            let in_code = match &field.default {
+                Initial::None => None,
+                Initial::Literal(literal) => Some(spec.admit_node(&literal.node())?),
+                Initial::Code(fill) => (spec.ty.make)(*fill).map(|held| spec.validate(&held).map(|()| held)).transpose()?,
+            };
+            let Some(built_in) = built_in else { return Ok(in_code) };
+            let given = spec.admit(&built_in.value.node(), &mut Vec::new()).map_err(|remark| remark.problem).transpose();
+            spec.rules.get_or_insert_default().pane = given.is_some().then_some(built_in.pane);
+            Ok(given.transpose()?.or(in_code))
+        });
+    }
+
+    pub fn add_all(&mut self, registrations: impl IntoIterator<Item = Registration>) {
+        let registrations = registrations.into_iter();
+        self.schema.reserve(registrations.size_hint().0);
+        for given in registrations.filter(|given| given.wanted) {
+            let spec = Spec {
+                key: given.key,
+                ty: given.ty,
+                default: None,
+                persistence: given.persistence,
+                release_locked: given.release_lock.is_some(),
+                locked: given.release_lock.is_some_and(|mode| self.mode.unwrap_or(mode) == BuildMode::Release),
+                secret: given.secret,
+                field: None,
+                rules: given.rules,
+            };
+            self.add(spec, |spec| match given.flaw {
+                Some(flaw) => Err(spec.problem(ProblemKind::Invalid, flaw)),
+                None => given.default.map(|value| spec.admit_node(&Node::from_value(&value))).transpose(),
+            });
+        }
+    }
+
+    fn add(&mut self, mut spec: Spec, default: impl FnOnce(&mut Spec) -> Result<Option<Held>, Problem>) {
+        // Tracing allocates, and these types have nothing to tell.
+        let plain = spec.ty.is_word() || spec.ty.id == TypeId::of::<String>();
+        let shape = (!plain).then(|| spec.ty.shape());
+        spec.secret |= shape.as_ref().is_some_and(Shape::holds_secret);
+        let none = |spec: &Spec| match shape {
+            Some(Shape::Option(_)) => spec.admit_node(&Node::nowhere(NodeKind::Null)).map(Some),
+            _ => Ok(None),
+        };
+        let default = self.vet(&spec, shape.as_ref()).and_then(|()| default(&mut spec));
+        match default.and_then(|held| held.map_or_else(|| none(&spec), |held| Ok(Some(held)))) {
+            Ok(default) => spec.default = default,
+            Err(problem) => {
+                self.problems.push(problem.at(spec.default_origin()));
+                self.faulty.insert(self.schema.len());
+            }
+        }
+        self.schema.push(spec);
+    }
+
+    fn vet(&self, spec: &Spec, shape: Option<&Shape>) -> Result<(), Problem> {
+        if spec.names().any(str::is_empty) {
+            return Err(Problem::new(ProblemKind::Invalid, "a key or alias cannot be empty").about(&spec.key));
+        }
+        if self.schema.find(&spec.key).is_some() {
+            return Err(spec.registered_twice());
+        }
+        let measurable = || match shape.map(Shape::innermost) {
+            Some(shape) => matches!(shape, Shape::Integer { .. } | Shape::Float | Shape::Duration),
+            None => ![TypeId::of::<String>(), TypeId::of::<bool>(), TypeId::of::<char>()].contains(&spec.ty.id),
+        };
+        if spec.range().is_some_and(|range| !(range.is_sound() && measurable())) {
+            return Err(spec.problem(ProblemKind::Invalid, "has a `range`, which needs numbers or durations"));
+        }
+        Ok(())
+    }
+}
+
+impl Spec {
+    pub fn registered_twice(&self) -> Problem {
+        self.problem(ProblemKind::DuplicateKey, "is registered twice")
+    }
+}
+
+fn built_in(bundle: &'static [BundleDefault], key: &str) -> Option<&'static BundleDefault> {
+    bundle.iter().find(|row| row.key == key).or_else(|| bundle.iter().find(|row| same_spelling(row.key, key)))
+}
