@@ -1,0 +1,114 @@
+//! What a source gave that no setting took. It is warned about, and kept for late registrations.
+
+use std::collections::BTreeMap;
+
+use super::{Bound, Places};
+use crate::problem::wording::{nearest, shortened};
+use crate::problem::{Problem, ProblemKind};
+use crate::schema::naming::essence_hash;
+use crate::schema::{Schema, unknown_key};
+use crate::value::{Node, NodeKind};
+
+/// A suggestion compares a name with every key, so only so many comparisons are made for a part.
+const COMPARISONS: u32 = 100_000;
+
+pub(in crate::container) struct Stray {
+    pub key: String,
+    pub at: u32,
+    pub node: Node<'static>,
+}
+
+/// The hash of a stray's key, and a serial number.
+type Tag = (u32, u32);
+
+#[derive(Default)]
+pub(in crate::container) struct Strays {
+    by_tag: BTreeMap<Tag, Stray>,
+    serial: u32,
+    /// In a late binding, the strays of the earlier one that it has dealt with.
+    pub taken: Vec<Tag>,
+}
+
+impl Strays {
+    pub fn push(&mut self, stray: Stray) {
+        self.serial += 1;
+        self.by_tag.insert((essence_hash(&stray.key), self.serial), stray);
+    }
+
+    /// Those that may be, or may hold, a setting of `schema`, in the order they were given.
+    pub fn concerning(&self, schema: &Schema) -> Vec<(Tag, &Stray)> {
+        let names = schema.iter().flat_map(|(_, spec)| spec.names());
+        let starts = names.flat_map(|name| name.match_indices('.').map(|(dot, _)| &name[..dot]).chain([name]));
+        let alike = starts.map(essence_hash).flat_map(|hash| self.by_tag.range((hash, 0)..=(hash, u32::MAX)));
+        let mut found: Vec<_> = alike.map(|(tag, stray)| (*tag, stray)).collect();
+        found.sort_by_key(|(tag, _)| tag.1);
+        found.dedup_by_key(|(tag, _)| *tag);
+        found
+    }
+
+    pub fn join(&mut self, late: Strays) {
+        self.forget(&late.taken);
+        late.by_tag.into_values().for_each(|stray| self.push(stray));
+    }
+
+    fn forget(&mut self, tags: &[Tag]) {
+        for tag in tags {
+            self.by_tag.remove(tag);
+        }
+    }
+}
+
+impl Bound {
+    /// A problem for each key or variable that no setting has. None shows a value.
+    pub(in crate::container) fn unknown_keys(&self, schema: &Schema) -> Vec<Problem> {
+        let mut suggestions = (COMPARISONS / schema.len().max(1)).clamp(3, 200);
+        let mut candidates = || {
+            suggestions = suggestions.saturating_sub(1);
+            schema.iter().map(|(_, spec)| spec).take(if suggestions > 0 { usize::MAX } else { 0 })
+        };
+        let mut problems = Vec::new();
+        if let Places::Variables { given, prefixes } = &*self.places {
+            for variable in super::variables::unknown(given, prefixes, schema) {
+                let name = &variable.name;
+                let prefix = prefixes.iter().find(|prefix| name.starts_with(*prefix)).map_or("", String::as_str);
+                let problem = Problem::new(ProblemKind::UnknownKey, format!("no setting has the variable {}", shortened(name)));
+                let problem = match near_variable(name, prefix, candidates()) {
+                    Some(near) => problem.noting(&format!("did you mean {near}?")),
+                    None => problem,
+                };
+                problems.push(problem.about(name).at(given.origin(variable)));
+            }
+        }
+        let mut strays: Vec<_> = self.strays.by_tag.iter().collect();
+        strays.sort_by_key(|(tag, stray)| (stray.at, tag.1));
+        let offsets = matches!(*self.places, Places::Input(_));
+        for (_, stray) in strays {
+            leaves(&stray.key, stray.at, &stray.node, &mut |key, at| {
+                let origin = self.places.origin(if offsets { at } else { stray.at });
+                problems.push(unknown_key(key, candidates().map(|spec| &*spec.key)).at(origin));
+            });
+        }
+        problems
+    }
+}
+
+/// Compares without the prefix, which would make all names look close.
+fn near_variable<'s>(name: &str, prefix: &str, specs: impl Iterator<Item = &'s crate::schema::Spec>) -> Option<String> {
+    let specs: Vec<_> = specs.map(|spec| (crate::schema::naming::shouted(&spec.key, "_"), spec)).collect();
+    let near = nearest(name[prefix.len()..].trim_start_matches('_'), specs.iter().map(|(bare, _)| bare));
+    match specs.iter().find(|(bare, _)| Some(bare) == near) {
+        Some((_, spec)) => Some(spec.variable(prefix)),
+        None => nearest(name, specs.iter().filter_map(|(_, spec)| spec.env())).map(str::to_owned),
+    }
+}
+
+fn leaves(key: &str, at: u32, node: &Node<'_>, visit: &mut dyn FnMut(&str, u32)) {
+    match &node.kind {
+        NodeKind::Map(entries) if !entries.is_empty() => {
+            // Shortened, or one long section name would be copied for each of its keys.
+            let section = shortened(key);
+            entries.iter().for_each(|entry| leaves(&format!("{section}.{}", entry.key), entry.at, &entry.node, visit));
+        }
+        _ => visit(key, at),
+    }
+}

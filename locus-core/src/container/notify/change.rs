@@ -1,0 +1,81 @@
+//! One setting's change.
+
+use std::fmt;
+
+use crate::container::resolve::Changed;
+use crate::problem::Origin;
+use crate::problem::wording::{HIDDEN, Printable};
+use crate::schema::{Held, Id, SettingValue, Spec, Type};
+use crate::value::Value;
+
+/// One setting's change. `Display` and `Debug` hide a secret's values; the accessors give them.
+#[derive(Clone)]
+pub struct Change {
+    pub(super) id: Id,
+    key: Box<str>,
+    ty: &'static Type,
+    secret: bool,
+    pub(super) old: Option<Held>,
+    new: Held,
+    origin: Origin,
+}
+
+impl Change {
+    pub(super) fn new(spec: &Spec, changed: &Changed) -> Self {
+        let Changed { id, old, new, origin } = changed;
+        let (old, new, origin) = (old.clone(), new.clone(), origin.clone());
+        Self { id: *id, key: spec.key.clone(), ty: spec.ty, secret: spec.secret, old, new, origin }
+    }
+
+    pub(super) fn is_void(&self) -> bool {
+        self.old.as_ref().is_some_and(|old| self.ty.same(old, &self.new))
+    }
+
+    /// The setting's key.
+    pub fn key(&self) -> &str {
+        &self.key
+    }
+
+    /// The value before; `None` if the setting was still waiting for a default.
+    pub fn old_value(&self) -> Option<Value> {
+        self.old.as_ref().map(|old| self.ty.value(old))
+    }
+
+    /// The value after.
+    pub fn new_value(&self) -> Value {
+        self.ty.value(&self.new)
+    }
+
+    /// The value after, if the setting's type is `T`.
+    pub fn get<T: SettingValue>(&self) -> Option<T> {
+        self.ty.cloned(&self.new)
+    }
+
+    /// Where the new value comes from.
+    pub fn origin(&self) -> &Origin {
+        &self.origin
+    }
+
+    /// Whether the setting is secret.
+    pub fn is_secret(&self) -> bool {
+        self.secret
+    }
+
+    pub(in crate::container) fn lend<T: 'static>(&self, with: impl FnOnce(&T)) {
+        self.new.with(with);
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |value: Value| if self.secret { HIDDEN.to_owned() } else { value.to_string() };
+        let old = self.old_value().map_or_else(|| "nothing".to_owned(), shown);
+        write!(f, "{}: {old} -> {} ({})", Printable(&self.key), shown(self.new_value()), self.origin)
+    }
+}
+
+impl fmt::Debug for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Change({self})")
+    }
+}

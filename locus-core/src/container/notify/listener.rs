@@ -1,0 +1,139 @@
+//! One subscriber's queue.
+//!
+//! The writer that finds the callback idle runs it until the queue is empty; others only queue.
+//! So a callback runs on one thread at a time, and may itself write.
+
+use std::cell::Cell;
+use std::collections::{BTreeMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::task::Waker;
+use std::time::Duration;
+
+use super::{Change, Topic};
+use crate::problem::Error;
+use crate::schema::Held;
+use crate::sync::lock;
+
+/// With this many events waiting for a running callback, writers wait for it too,
+const BEHIND: usize = 128;
+/// but only this long, as the callback may be waiting for them.
+const PATIENCE: Duration = Duration::from_millis(250);
+/// With this many waiting, each new event merges into the last.
+const FULL: usize = 1024;
+
+thread_local! {
+    static IN_CALLBACK: Cell<bool> = const { Cell::new(false) };
+}
+
+pub(in crate::container) type Callback = Box<dyn FnMut(Event) + Send>;
+
+pub(in crate::container) enum Event {
+    /// One commit's changes, and for a struct all its values after them.
+    Changes(VecDeque<Change>, Vec<Held>),
+    Error(Error),
+}
+
+impl Event {
+    /// One event with the effect of both, or none if they cancel out.
+    fn merged(self, later: Event) -> Option<Event> {
+        let (Event::Changes(earlier, _), Event::Changes(..)) = (self, &later) else { return Some(later) };
+        let Event::Changes(later, whole) = later else { return None };
+        let mut by_id: BTreeMap<_, _> = earlier.into_iter().map(|change| (change.id, change)).collect();
+        for mut change in later {
+            if let Some(first) = by_id.remove(&change.id) {
+                change.old = first.old;
+            }
+            if !change.is_void() {
+                by_id.insert(change.id, change);
+            }
+        }
+        (!by_id.is_empty()).then(|| Event::Changes(by_id.into_values().collect(), whole))
+    }
+}
+
+pub(in crate::container) struct Listener {
+    pub(super) topic: Topic,
+    calls_back: bool,
+    pub(super) queue: Mutex<Queue>,
+    /// Signals that the queue grew, shrank or closed.
+    pub(super) moved: Condvar,
+}
+
+#[derive(Default)]
+pub(super) struct Queue {
+    pub events: VecDeque<Event>,
+    pub closed: bool,
+    pub waker: Option<Waker>,
+    /// Taken out while it runs.
+    callback: Option<Callback>,
+    /// Whether a writer has run out of patience since the callback last caught up.
+    stalled: bool,
+}
+
+impl Listener {
+    pub(super) fn new(topic: Topic, callback: Option<Callback>) -> Self {
+        Self { topic, calls_back: callback.is_some(), queue: Mutex::new(Queue { callback, ..Queue::default() }), moved: Condvar::new() }
+    }
+
+    pub(super) fn push(&self, event: Event) {
+        let mut queue = lock(&self.queue);
+        let last = if queue.events.len() < FULL { None } else { queue.events.pop_back() };
+        queue.events.extend(match last {
+            Some(last) => last.merged(event),
+            None => Some(event),
+        });
+    }
+
+    /// Wakes whoever waits on a receiver.
+    pub(super) fn wake(&self) {
+        if !self.calls_back {
+            let waker = lock(&self.queue).waker.take();
+            self.moved.notify_all();
+            waker.into_iter().for_each(Waker::wake);
+        }
+    }
+
+    pub(super) fn deliver(&self) {
+        let mut queue = lock(&self.queue);
+        let Some(mut callback) = queue.callback.take() else {
+            if self.calls_back && !IN_CALLBACK.get() {
+                let behind = |queue: &mut Queue| queue.events.len() > BEHIND && !queue.stalled && !queue.closed;
+                let waited = self.moved.wait_timeout_while(queue, PATIENCE, behind);
+                let (mut queue, waited) = waited.unwrap_or_else(PoisonError::into_inner);
+                queue.stalled |= waited.timed_out();
+            }
+            return;
+        };
+        while !queue.closed {
+            let Some(event) = queue.events.pop_front() else {
+                queue.callback = Some(callback);
+                return;
+            };
+            if queue.events.len() == BEHIND {
+                queue.stalled = false;
+                self.moved.notify_all();
+            }
+            drop(queue);
+            let outer = IN_CALLBACK.replace(true);
+            if catch_unwind(AssertUnwindSafe(|| callback(event))).is_err() {
+                log::error!(target: "locus", "a subscriber panicked");
+            }
+            IN_CALLBACK.set(outer);
+            queue = lock(&self.queue);
+        }
+        // The callback may own a subscription, whose drop takes this lock.
+        drop(queue);
+    }
+
+    /// A receiver may still take what is queued; a callback hears no more.
+    pub(super) fn close(&self) {
+        let mut queue = lock(&self.queue);
+        queue.closed = true;
+        let callback = queue.callback.take();
+        drop(queue);
+        drop(callback);
+        self.moved.notify_all();
+        self.wake();
+    }
+}

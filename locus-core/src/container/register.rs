@@ -1,0 +1,193 @@
+//! Gives settings their first values: at load, or when they are registered later.
+
+use std::sync::Arc;
+
+use super::apply::{Delivery, missing};
+use super::inner::{Inner, Options, State, log_warnings};
+use super::layer::{Binder, Bound, Layer};
+use super::resolve::{Current, Draft, Plan};
+use super::saving::Saving;
+use super::Container;
+use crate::problem::{Error, Problem, ProblemKind};
+use crate::schema::{Batch, Held, Id, Names, Registration, Root, Schema};
+use crate::source::Source;
+use crate::store::Saved;
+use crate::sync::lock;
+
+/// A batch's first values, by its own ids.
+struct Start {
+    values: Vec<Option<Held>>,
+    plan: Plan,
+}
+
+impl Start {
+    /// `required` is whether a setting with no value is a problem, rather than left waiting.
+    fn resolve(
+        mut draft: Draft<'_>,
+        mut binder: Binder<'_>,
+        saved: Option<&Saved>,
+        required: bool,
+        layers: &[Layer],
+    ) -> Result<Self, Error> {
+        binder.problems.extend(binder.names.shared_aliases());
+        if let Some(saved) = saved {
+            draft.sync(saved);
+        }
+        let checked: Vec<Id> = draft.roots.iter().map(|root| root.ids.start).collect();
+        if !binder.blind {
+            binder.problems.extend(draft.base_failures(&checked, &binder.faulty));
+        }
+        if binder.problems.is_empty() {
+            draft.settle(&checked);
+        }
+        let values: Vec<_> = (0..draft.schema.len()).map(|id| draft.winner(id).map(|offer| offer.held.clone())).collect();
+        if required && !binder.blind {
+            let absent = (0..).zip(&values).filter(|(id, value)| value.is_none() && !binder.faulty.contains(id));
+            binder.problems.extend(absent.map(|(id, _)| missing(draft.schema.spec(id), layers)));
+        }
+        Error::check(binder.problems)?;
+        Ok(Self { values, plan: draft.plan(Vec::new(), |_| None) })
+    }
+}
+
+impl Inner {
+    /// Makes a batch's values readable, under ids from `first` on.
+    fn start(&self, state: &mut State, schema: &Schema, roots: Vec<Root>, mut start: Start, first: Id) {
+        let mut loose = 0;
+        for mut root in roots {
+            loose = root.ids.end;
+            let values = &start.values[root.ids.start as usize..root.ids.end as usize];
+            root.shift(first);
+            self.board.place_struct(root.meta, root.ids.start, &mut values.iter().map(Option::as_ref));
+            state.roots.push(root);
+        }
+        for (id, held) in (0..).zip(&start.values).skip(loose as usize) {
+            held.iter().for_each(|held| self.board.place(first + id, schema.spec(id).ty, held));
+        }
+        let (warnings, _) = state.current.adopt(&mut start.plan, first);
+        log_warnings(|| warnings);
+    }
+
+    fn list_structs(&self, roots: &[Root]) {
+        lock(&self.structs).extend(roots.iter().map(|root| (root.ty, root.ids.start)));
+    }
+
+    /// The saved values, if the app chose a store or `schema` needs one.
+    fn open_store(&self, schema: &Schema) -> Result<Option<Saved>, Error> {
+        let wanted = self.saving.store.get().is_some() || schema.iter().any(|(_, spec)| spec.is_saved());
+        wanted.then(|| self.saving.load(&self.options.context)).transpose()
+    }
+}
+
+impl Container {
+    /// `sources` are weakest first, each with whether it overrides.
+    pub(super) fn load(batch: Batch, sources: Vec<(Arc<dyn Source>, bool)>, options: Options, saving: Saving) -> Result<Self, Error> {
+        let inner = Arc::new(Inner::new(batch.schema, options, saving));
+        let Options { context, strict, .. } = &inner.options;
+        let mut binder = Binder::new(Names::new(&inner.schema), context.limits, *strict);
+        (binder.problems, binder.faulty) = (batch.problems, batch.faulty);
+
+        let read = |source: &Arc<dyn Source>| Delivery::take(source, &inner.tickets, || source.read(context));
+        let deliveries: Vec<_> = sources.iter().map(|(source, _)| read(source)).collect();
+        binder.env_prefix = deliveries.iter().flatten().find_map(Delivery::env_prefix);
+        let mut state = inner.turn()?;
+        let mut hooks = Vec::new();
+        for (delivery, (source, overriding)) in deliveries.into_iter().zip(sources) {
+            let (layer, hook) = match delivery {
+                Ok(delivery) => delivery.bind(&mut binder, overriding),
+                Err(error) => {
+                    binder.blind |= error.kind() != ProblemKind::NotFound;
+                    binder.problems.extend(error.into_problems());
+                    (Layer::new(source, overriding), None)
+                }
+            };
+            state.layers.push(layer);
+            hooks.extend(hook);
+        }
+        let saved = inner.open_store(&inner.schema).unwrap_or_else(|error| {
+            binder.problems.extend(error.into_problems());
+            None
+        });
+        state.current.store = inner.saving.origin();
+
+        let draft = Draft::new(&inner.schema, &batch.roots, state.layers.iter().map(Draft::parts), &state.current);
+        let start = Start::resolve(draft, binder, saved.as_ref(), true, &state.layers)?;
+        inner.start(&mut state, &inner.schema, batch.roots, start, 0);
+        inner.list_structs(&state.roots);
+        log_warnings(|| state.layers.iter().flat_map(|layer| layer.all_warnings(&inner.schema)).collect());
+        let has_store = saved.map(|saved| state.current.remember(saved)).is_some();
+        let sources: Vec<_> = state.layers.iter().map(|layer| Arc::clone(&layer.source)).collect();
+        drop(state);
+        hooks.into_iter().for_each(|hook| hook());
+        let container = Self(inner);
+        container.follow(&sources, has_store)?;
+        Ok(container)
+    }
+
+    /// Adds settings: one registration, or a list. They are added together or not at all, and pick
+    /// up what the sources and the store have already given.
+    ///
+    /// A setting with no default yet waits for a source to give one. Until then, getting or
+    /// setting it is an error that says so.
+    pub fn register(&self, registrations: impl IntoIterator<Item = Registration>) -> Result<(), Error> {
+        let mut batch = Batch::new(self.0.options.mode);
+        batch.add_all(registrations);
+        self.join(batch).map(drop)
+    }
+
+    /// Resolves a batch on its own, and then makes it part of the container. Returns its first id.
+    pub(super) fn join(&self, batch: Batch) -> Result<Id, Error> {
+        let inner = &*self.0;
+        let mut state = inner.turn()?;
+        let first = inner.schema.len();
+        let mut binder = Binder::new(Names::new(&batch.schema), inner.options.context.limits, false);
+        (binder.problems, binder.faulty) = (batch.problems, batch.faulty);
+        binder.problems.extend(state.clashes(&inner.schema, &batch.schema));
+
+        let bind = |layer: &Layer| layer.parts.iter().map(|part| binder.bind_late(part, layer.overriding)).collect();
+        let late: Vec<Vec<Bound>> = state.layers.iter().map(bind).collect();
+        let opened = if state.current.saved.is_none() { inner.open_store(&batch.schema)? } else { None };
+        let blank = Current { store: state.current.store.clone().or_else(|| inner.saving.origin()), ..Current::default() };
+        let layers = late.iter().zip(&state.layers).map(|(parts, layer)| (&parts[..], layer.overriding));
+        let draft = Draft::new(&batch.schema, &batch.roots, layers, &blank);
+        let saved = opened.as_ref().or(state.current.saved.as_ref());
+        let start = Start::resolve(draft, binder, saved, !batch.roots.is_empty(), &state.layers)?;
+
+        for (layer, parts) in state.layers.iter_mut().zip(late) {
+            for (part, late) in layer.parts.iter_mut().zip(parts) {
+                log_warnings(|| late.warnings.clone());
+                part.join(late, first);
+            }
+        }
+        state.current.store = blank.store;
+        let known_roots = state.roots.len();
+        // Values before keys, so that no reader finds a key whose value is still to come.
+        inner.start(&mut state, &batch.schema, batch.roots, start, first);
+        inner.schema.reserve(batch.schema.len() as usize);
+        batch.schema.into_specs().for_each(|spec| inner.schema.push(spec));
+        inner.list_structs(&state.roots[known_roots..]);
+        let opened = opened.map(|saved| state.current.remember(saved)).is_some();
+        drop(state);
+        self.follow(&[], opened)?;
+        Ok(first)
+    }
+}
+
+impl State {
+    /// The problems of `new` settings whose key or variable one of the `old` has.
+    fn clashes(&mut self, old: &Schema, new: &Schema) -> Vec<Problem> {
+        let prefix = self.layers.iter().flat_map(|layer| &layer.parts).find_map(|part| part.places.prefix());
+        if let Some(prefix) = prefix {
+            let indexed = self.variables.len() as Id;
+            self.variables.extend((indexed..old.len()).map(|id| (old.spec(id).variable(prefix), id)));
+        }
+        let clash = |(_, spec): (Id, &crate::schema::Spec)| {
+            if spec.names().any(|name| old.find(name).is_some()) {
+                return Some(spec.registered_twice());
+            }
+            let other = self.variables.get(&spec.variable(prefix?))?;
+            Some(spec.sharing_variable(old.spec(*other), prefix?))
+        };
+        new.iter().filter_map(clash).collect()
+    }
+}

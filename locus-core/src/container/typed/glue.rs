@@ -1,0 +1,158 @@
+//! The functions that generated accessors call.
+//!
+//! A field is named by its place among the struct's members, or among its words.
+
+#![allow(missing_docs, reason = "only generated code names these")]
+
+use std::any::Any;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Acquire;
+use std::sync::{Arc, OnceLock};
+
+use super::handle::Rest;
+use super::{Handle, Ref, Settings};
+use crate::container::board::Slot;
+use crate::container::{Container, Subscription};
+use crate::problem::Error;
+use crate::schema::cell::Cell;
+use crate::schema::meta::{Member, Meta};
+use crate::schema::word::Word;
+use crate::schema::{Id, unknown_key};
+
+/// An array of words. Its length is in its type, so a getter checks no bounds.
+pub trait Words: Sized + Send + Sync {
+    fn sized(words: Arc<[AtomicU64]>) -> Option<Arc<Self>>;
+}
+
+impl<const N: usize> Words for [AtomicU64; N] {
+    fn sized(words: Arc<[AtomicU64]>) -> Option<Arc<Self>> {
+        words.try_into().ok()
+    }
+}
+
+/// Finds a struct's slots in a container.
+pub struct Wiring<'c> {
+    container: &'c Container,
+    /// The id of each member.
+    ids: Vec<Id>,
+}
+
+const WIRED: &str = "a registered struct has the slots that its metadata describes";
+
+impl<'c> Wiring<'c> {
+    fn new(container: &'c Container, meta: &Meta, first: Id) -> (Self, Arc<[AtomicU64]>) {
+        let ids: Vec<Id> = meta.members.iter().scan(first, |id, member| Some(std::mem::replace(id, *id + member.count()))).collect();
+        let word = meta.members.iter().position(|member| matches!(member, Member::Setting(field) if field.word));
+        let words = match word.and_then(|member| container.0.board.slot(ids[member])) {
+            Some(Slot::Among(words, _)) => Arc::clone(words),
+            _ => Arc::default(),
+        };
+        (Self { container, ids }, words)
+    }
+
+    pub fn cell<T: 'static>(&self, member: usize) -> Cell<T> {
+        let mut typed = None;
+        if let Some(Slot::Cell(cell)) = self.container.0.board.slot(self.ids[member]) {
+            Arc::clone(cell).share(&mut typed);
+        }
+        typed.expect(WIRED)
+    }
+
+    pub fn nested<S: Settings>(&self, member: usize) -> S::Handle {
+        attach::<S>(self.container, self.ids[member])
+    }
+}
+
+/// A handle to the struct whose settings begin at `first`.
+pub(in crate::container) fn attach<S: Settings>(container: &Container, first: Id) -> S::Handle {
+    let (wiring, words) = Wiring::new(container, S::__META, first);
+    let rest = Rest { parts: S::__parts(&wiring), container: container.clone(), first, latest: OnceLock::new() };
+    S::__wrap(Handle { words: Words::sized(words).expect(WIRED), rest: Arc::new(rest) })
+}
+
+#[inline(always)]
+pub fn word<S: Settings, T: Word>(handle: &Handle<S>, word: usize) -> T {
+    T::from_bits((*handle.words).as_ref()[word].load(Acquire))
+}
+
+#[inline(always)]
+pub fn parts<S: Settings>(handle: &Handle<S>) -> &S::__Parts {
+    &handle.rest.parts
+}
+
+#[inline(always)]
+pub fn lend<T>(cell: &Cell<T>) -> Ref<T> {
+    Ref(cell.0.load())
+}
+
+#[inline(always)]
+pub fn copy<T: Copy>(cell: &Cell<T>) -> T {
+    **cell.0.load()
+}
+
+fn id<S: Settings>(handle: &Handle<S>, member: usize) -> Id {
+    handle.rest.first + S::__META.members[..member].iter().map(Member::count).sum::<Id>()
+}
+
+pub fn set<S: Settings, T: 'static>(handle: &Handle<S>, member: usize, value: T) -> Result<(), Error> {
+    fn erased(container: &Container, id: Id, value: &mut dyn Any) -> Result<(), Error> {
+        container.0.set_held(id, (container.schema().spec(id).ty.take)(value).expect(WIRED))
+    }
+    erased(handle.container(), id(handle, member), &mut Some(value))
+}
+
+pub fn reset<S: Settings>(handle: &Handle<S>, member: usize) -> Result<(), Error> {
+    handle.container().0.reset(id(handle, member))
+}
+
+pub fn on_change<S: Settings, T: 'static>(handle: &Handle<S>, member: usize, callback: impl FnMut(&T) + Send + 'static) -> Subscription {
+    handle.container().on_value(id(handle, member), callback)
+}
+
+/// What a struct works out once for the process.
+pub struct Statics {
+    keys: OnceLock<Vec<String>>,
+    pub(super) shared: OnceLock<Box<dyn Any + Send + Sync>>,
+}
+
+impl Statics {
+    pub const fn empty() -> Self {
+        Self { keys: OnceLock::new(), shared: OnceLock::new() }
+    }
+}
+
+/// A generated key enum. Its derived order is that of the fields.
+pub trait Keys: Sized + 'static {
+    fn all() -> &'static [Self];
+}
+
+fn key_texts<S: Settings>() -> &'static [String] {
+    fn list(meta: &Meta, prefix: &str, keys: &mut Vec<String>) {
+        for member in meta.members {
+            match member {
+                Member::Setting(field) => keys.push([prefix, field.key].concat()),
+                Member::Nested(nested) if nested.prefix.is_empty() => list(nested.meta, prefix, keys),
+                Member::Nested(nested) => list(nested.meta, &[prefix, nested.prefix, "."].concat(), keys),
+            }
+        }
+    }
+    S::__statics().keys.get_or_init(|| {
+        let mut keys = Vec::new();
+        list(S::__META, "", &mut keys);
+        keys
+    })
+}
+
+pub fn key_text<S: Settings>(key: S::Key) -> &'static str {
+    &key_texts::<S>()[S::Key::all().partition_point(|other| *other < key)]
+}
+
+pub fn parse_key<S: Settings>(text: &str) -> Result<S::Key, Error> {
+    let texts = key_texts::<S>();
+    let index = texts.iter().position(|key| key == text).ok_or_else(|| unknown_key(text, texts))?;
+    Ok(S::Key::all()[index])
+}
+
+pub fn nested_keys<S: Settings, K>(keys: &mut Vec<K>, variant: fn(S::Key) -> K) {
+    keys.extend(S::Key::all().iter().copied().map(variant));
+}
