@@ -1,3 +1,9 @@
-//! Typed, layered, saved and live settings.
+#![doc = include_str!("../README.md")]
 
+mod macros;
+
+#[doc(inline)]
 pub use locus_core::*;
+#[doc(hidden)]
+pub use locus_derive::__key;
+pub use locus_derive::Settings;

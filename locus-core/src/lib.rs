@@ -15,12 +15,24 @@ pub mod store;
 
 mod container;
 
-pub use format::{Format, Limits};
-pub use problem::{Error, Origin, OriginKind, Problem, ProblemKind};
-pub use serde_json;
-pub use value::{Secret, Value};
 pub use container::{
     Builder, Candidate, Change, Container, Explanation, Handle, LayerKind, Reading, Receiver, Ref, Setting, Settings,
     Snapshot, Subscription, Transaction,
 };
+pub use format::{Format, Limits};
+pub use problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 pub use schema::{BuildMode, Persistence, Registration, SettingValue, readonly, transient, user_default};
+pub use serde_json;
+pub use value::{Secret, Value};
+
+/// What generated code and the derive use. It changes without notice.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::container::isolated::isolated;
+    pub use crate::container::typed::glue::*;
+    pub use crate::schema::cell::Cell;
+    pub use crate::schema::meta::*;
+    pub use crate::schema::ty::type_of;
+    pub use crate::schema::verify::{Repeat, bundle_fault, folded_hash, repeated_key, unknown_key};
+    pub use crate::source::bundle::built_in::{BuiltIn, read_bundle};
+}

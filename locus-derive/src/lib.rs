@@ -1,1 +1,53 @@
-//! The derive macro of Locus.
+//! The derive macro of Locus. Applications depend on `locus-settings`, which re-exports it.
+//!
+//! It parses, validates and expands. A mistake is noted and mended as well as can be, and expansion
+//! goes on, so that one mistake gives one message.
+
+mod bundle;
+mod expand;
+mod key;
+mod model;
+mod parse;
+mod spelled;
+mod validate;
+
+use proc_macro::TokenStream;
+
+/// Generates a handle with typed getters and setters, and an enum of keys, for a struct of settings.
+///
+/// | On a field, in `#[setting(..)]` | |
+/// |---|---|
+/// | `key = "server.url"` | The key, if not the field's name |
+/// | `default = ..`, `default` | The default in the code |
+/// | `persistence = "none" \| "transient" \| "user_defaults"` | Whether it can be set, and for how long |
+/// | `release_locked` | Cannot be set or overridden in a release build |
+/// | `range = 0..=10`, `validate = path` | Guard every value |
+/// | `env = "NAME"`, `alias = "old.key"`, `deprecated = "why"` | Other names, and warnings |
+/// | `secret` | Never shown |
+/// | `copy` | The getter returns the value itself |
+/// | `nested`, `flatten` | Another settings struct, with or without a prefix |
+///
+/// | On the struct, in `#[settings(..)]` | |
+/// |---|---|
+/// | `validate = path` | A check across fields |
+/// | `bundle = "Settings.bundle"` | Checks a bundle and builds its defaults in (feature `bundle`) |
+/// | `crate = path` | The path of this library, if not `locus` |
+#[proc_macro_derive(Settings, attributes(setting, settings))]
+pub fn derive_settings(input: TokenStream) -> TokenStream {
+    let input = syn::parse_macro_input!(input as syn::DeriveInput);
+    let mut errors = model::Errors::default();
+    let mut tokens = proc_macro2::TokenStream::new();
+    if let Some(mut settings) = parse::settings(input, &mut errors) {
+        validate::settings(&mut settings, &mut errors);
+        let bundle = bundle::read(&settings, &mut errors);
+        tokens = expand::settings(&settings, bundle);
+    }
+    tokens.extend(errors.into_tokens());
+    tokens.into()
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn __key(input: TokenStream) -> TokenStream {
+    syn::parse_macro_input!(input as key::Key).expand().into()
+}

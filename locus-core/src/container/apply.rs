@@ -22,7 +22,11 @@ pub(super) struct Delivery {
 }
 
 impl Delivery {
-    pub fn take(source: &Arc<dyn Source>, tickets: &AtomicU64, read: impl FnOnce() -> Result<Document, Error>) -> Result<Self, Error> {
+    pub fn take(
+        source: &Arc<dyn Source>,
+        tickets: &AtomicU64,
+        read: impl FnOnce() -> Result<Document, Error>,
+    ) -> Result<Self, Error> {
         let ticket = tickets.fetch_add(1, Relaxed) + 1;
         let document = read().map_err(|error| error.or_at(&Origin::new(OriginKind::Other, source.name())))?;
         Ok(Self { source: Arc::clone(source), ticket, document })
@@ -93,7 +97,12 @@ impl Aim<'_> {
             Self::Alike(taken) => {
                 let identity = source.identity();
                 let free = |layer: &Layer| !taken.iter().any(|other| Arc::ptr_eq(other, &layer.source));
-                Some(layers.iter().position(|layer| free(layer) && layer.source.identity() == identity).unwrap_or(layers.len()))
+                Some(
+                    layers
+                        .iter()
+                        .position(|layer| free(layer) && layer.source.identity() == identity)
+                        .unwrap_or(layers.len()),
+                )
             }
         }
     }
@@ -105,7 +114,8 @@ impl Inner {
     pub fn apply(&self, deliveries: Vec<Delivery>, aim: &Aim<'_>) -> Result<(), Error> {
         let mut state = self.turn()?;
         let mut binder = Binder::new(Names::new(&self.schema), self.options.context.limits, self.options.strict);
-        binder.env_prefix = state.layers.iter().filter_map(Layer::env_prefix).find(|prefix| !prefix.is_empty()).map(Into::into);
+        binder.env_prefix =
+            state.layers.iter().filter_map(Layer::env_prefix).find(|prefix| !prefix.is_empty()).map(Into::into);
         let (mut fresh, mut hooks) = (Vec::new(), Vec::new());
         for delivery in deliveries {
             let Some(index) = aim.find(&state.layers, &delivery.source) else { continue };

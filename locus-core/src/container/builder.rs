@@ -164,6 +164,9 @@ impl<S: Settings> Builder<S> {
 impl<S> fmt::Debug for Builder<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sources: Vec<String> = self.sources.iter().map(|(source, _)| source.name()).collect();
-        f.debug_struct("Builder").field("app_id", &self.options.context.app_id()).field("sources", &sources).finish_non_exhaustive()
+        f.debug_struct("Builder")
+            .field("app_id", &self.options.context.app_id())
+            .field("sources", &sources)
+            .finish_non_exhaustive()
     }
 }

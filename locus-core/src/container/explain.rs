@@ -85,7 +85,8 @@ impl fmt::Display for Explanation {
             Some(winner) => write!(f, "{} = {}", Printable(&self.key), winner.shown())?,
             None => write!(f, "{} has no default yet", Printable(&self.key))?,
         }
-        let width = self.candidates.iter().map(|candidate| candidate.shown().chars().count()).max().unwrap_or(0).min(40);
+        let width =
+            self.candidates.iter().map(|candidate| candidate.shown().chars().count()).max().unwrap_or(0).min(40);
         for candidate in &self.candidates {
             let mark = if candidate.in_force { '*' } else { ' ' };
             write!(f, "\n  {mark} {:8}  {:width$}  {}", candidate.layer, candidate.shown(), candidate.origin)?;

@@ -5,6 +5,7 @@ mod board;
 mod builder;
 mod explain;
 mod inner;
+pub(crate) mod isolated;
 mod layer;
 mod notify;
 mod promise;

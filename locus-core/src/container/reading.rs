@@ -85,10 +85,12 @@ impl Container {
     pub fn reload(&self) -> Result<(), Error> {
         let sources: Vec<_> = self.0.turn()?.layers.iter().map(|layer| Arc::clone(&layer.source)).collect();
         let mut errors = Vec::new();
-        let deliveries = sources.iter().filter_map(|source| self.fetch(source).map_err(|error| errors.push(error)).ok()).collect();
+        let deliveries =
+            sources.iter().filter_map(|source| self.fetch(source).map_err(|error| errors.push(error)).ok()).collect();
         errors.extend(self.0.apply(deliveries, &Aim::Own).err());
         errors.extend(self.0.refresh_store().err());
-        Error::check(errors.into_iter().flat_map(Error::into_problems).collect()).inspect_err(|error| self.0.hub.report(error).deliver())
+        Error::check(errors.into_iter().flat_map(Error::into_problems).collect())
+            .inspect_err(|error| self.0.hub.report(error).deliver())
     }
 }
 

@@ -19,7 +19,8 @@ impl Spec {
     #[cold]
     pub(super) fn not_a(&self, asked: &str) -> Problem {
         let (own, asked) = (self.ty.name(), without_paths(asked));
-        self.problem(ProblemKind::WrongType, format_args!("has the type `{own}`, not `{asked}`")).comparing(Some(own), Some(asked))
+        self.problem(ProblemKind::WrongType, format_args!("has the type `{own}`, not `{asked}`"))
+            .comparing(Some(own), Some(asked))
     }
 
     pub(super) fn expect_type<T: 'static>(&self) -> Result<(), Problem> {

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::Container;
 use super::apply::{Delivery, missing};
 use super::inner::{Inner, Options, State, log_warnings};
 use super::layer::{Binder, Bound, Layer};
 use super::resolve::{Current, Draft, Plan};
 use super::saving::Saving;
-use super::Container;
 use crate::problem::{Error, Problem, ProblemKind};
 use crate::schema::{Batch, Held, Id, Names, Registration, Root, Schema};
 use crate::source::Source;
@@ -40,7 +40,8 @@ impl Start {
         if binder.problems.is_empty() {
             draft.settle(&checked);
         }
-        let values: Vec<_> = (0..draft.schema.len()).map(|id| draft.winner(id).map(|offer| offer.held.clone())).collect();
+        let values: Vec<_> =
+            (0..draft.schema.len()).map(|id| draft.winner(id).map(|offer| offer.held.clone())).collect();
         if required && !binder.blind {
             let absent = (0..).zip(&values).filter(|(id, value)| value.is_none() && !binder.faulty.contains(id));
             binder.problems.extend(absent.map(|(id, _)| missing(draft.schema.spec(id), layers)));
@@ -81,7 +82,12 @@ impl Inner {
 
 impl Container {
     /// `sources` are weakest first, each with whether it overrides.
-    pub(super) fn load(batch: Batch, sources: Vec<(Arc<dyn Source>, bool)>, options: Options, saving: Saving) -> Result<Self, Error> {
+    pub(super) fn load(
+        batch: Batch,
+        sources: Vec<(Arc<dyn Source>, bool)>,
+        options: Options,
+        saving: Saving,
+    ) -> Result<Self, Error> {
         let inner = Arc::new(Inner::new(batch.schema, options, saving));
         let Options { context, strict, .. } = &inner.options;
         let mut binder = Binder::new(Names::new(&inner.schema), context.limits, *strict);
@@ -147,7 +153,8 @@ impl Container {
         let bind = |layer: &Layer| layer.parts.iter().map(|part| binder.bind_late(part, layer.overriding)).collect();
         let late: Vec<Vec<Bound>> = state.layers.iter().map(bind).collect();
         let opened = if state.current.saved.is_none() { inner.open_store(&batch.schema)? } else { None };
-        let blank = Current { store: state.current.store.clone().or_else(|| inner.saving.origin()), ..Current::default() };
+        let blank =
+            Current { store: state.current.store.clone().or_else(|| inner.saving.origin()), ..Current::default() };
         let layers = late.iter().zip(&state.layers).map(|(parts, layer)| (&parts[..], layer.overriding));
         let draft = Draft::new(&batch.schema, &batch.roots, layers, &blank);
         let saved = opened.as_ref().or(state.current.saved.as_ref());

@@ -8,7 +8,8 @@ use crate::problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 use crate::source::Context;
 use crate::store::{Edit, FileStore, Saved, Store};
 
-pub(super) type Migration = Box<dyn Fn(&mut Saved) -> Result<(), Box<dyn std::error::Error + Send + Sync>> + Send + Sync>;
+pub(super) type Migration =
+    Box<dyn Fn(&mut Saved) -> Result<(), Box<dyn std::error::Error + Send + Sync>> + Send + Sync>;
 
 #[derive(Default)]
 pub(super) struct Saving {

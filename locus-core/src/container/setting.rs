@@ -58,7 +58,8 @@ impl<T: SettingValue> Setting<T> {
 
     fn container(&self) -> Result<&Container, Problem> {
         self.container.as_ref().or_else(|| Container::shared_if_any()).ok_or_else(|| {
-            let message = format!("no setting has the key `{}`, as nothing is registered in the shared container yet", self.key);
+            let message =
+                format!("no setting has the key `{}`, as nothing is registered in the shared container yet", self.key);
             Problem::new(ProblemKind::UnknownKey, message).about(&self.key)
         })
     }

@@ -25,7 +25,10 @@ impl Container {
         if std::sync::Arc::ptr_eq(&shared.0, &self.0) {
             return Ok(());
         }
-        Err(Error::new(ProblemKind::Invalid, "there already is a shared container: call `make_shared` once, before anything uses it"))
+        Err(Error::new(
+            ProblemKind::Invalid,
+            "there already is a shared container: call `make_shared` once, before anything uses it",
+        ))
     }
 
     /// The shared container, without making one: a read must not take that choice from the app.

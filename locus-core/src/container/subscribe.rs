@@ -28,7 +28,9 @@ impl Container {
 
     /// `T` must be the type of the setting.
     pub(super) fn on_value<T: 'static>(&self, id: Id, mut callback: impl FnMut(&T) + Send + 'static) -> Subscription {
-        self.on_changes(Topic::Values(id..id + 1), move |changes| changes.iter().for_each(|change| change.lend(&mut callback)))
+        self.on_changes(Topic::Values(id..id + 1), move |changes| {
+            changes.iter().for_each(|change| change.lend(&mut callback))
+        })
     }
 
     pub(super) fn on_event(&self, topic: Topic, callback: impl FnMut(Event) + Send + 'static) -> Subscription {

@@ -107,12 +107,15 @@ impl Container {
             let stop = Arc::new(Stop::default());
             if let Some(source) = source {
                 let mut state = inner.turn()?;
-                let Some(layer) = state.layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.source, source)) else { continue };
+                let Some(layer) = state.layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.source, source)) else {
+                    continue;
+                };
                 layer.stop = Some(Arc::clone(&stop));
             }
             let context = inner.options.context.clone();
             let tickets = Arc::clone(&inner.tickets);
-            let line = Line { container: Arc::downgrade(inner), source: source.cloned(), context: context.clone(), tickets };
+            let line =
+                Line { container: Arc::downgrade(inner), source: source.cloned(), context: context.clone(), tickets };
             let notifier = Notifier { target: Arc::new(line), stop, context };
             for task in watch.tasks {
                 let own = notifier.clone();

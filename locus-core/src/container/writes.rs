@@ -48,7 +48,9 @@ impl Inner {
         let outbox = if save {
             let mut outcome = None;
             self.saving.update(&self.options.context, |saved| {
-                if let Some(known) = state.current.saved.as_ref().filter(|_| saved.values.is_empty() && !saved.warnings.is_empty()) {
+                if let Some(known) =
+                    state.current.saved.as_ref().filter(|_| saved.values.is_empty() && !saved.warnings.is_empty())
+                {
                     // The store has just set a broken file aside, and we still know what it held.
                     known.iter().for_each(|(key, value)| saved.set(key, value.clone()));
                 }
@@ -59,7 +61,8 @@ impl Inner {
                 outcome = Some((self.plan_edits(draft, &edits, synced)?, saved.clone(), edits));
                 Ok(())
             })?;
-            let (plan, saved, edits) = outcome.ok_or_else(|| Error::new(ProblemKind::Other, "the store did not apply the edit"))?;
+            let (plan, saved, edits) =
+                outcome.ok_or_else(|| Error::new(ProblemKind::Other, "the store did not apply the edit"))?;
             state.current.remember(saved);
             let outbox = self.commit(&mut state, plan);
             edits.iter().for_each(|(id, _)| drop(state.current.notes.remove(id)));
@@ -75,7 +78,9 @@ impl Inner {
     }
 
     fn plan_edits(&self, mut draft: Draft<'_>, edits: &Edits, synced: Vec<Id>) -> Result<Plan, Error> {
-        Error::check(edits.iter().filter(|(_, held)| held.is_some()).filter_map(|(id, _)| draft.obstacle(*id)).collect())?;
+        Error::check(
+            edits.iter().filter(|(_, held)| held.is_some()).filter_map(|(id, _)| draft.obstacle(*id)).collect(),
+        )?;
         let mut ids = draft.edit(edits)?;
         ids.extend(synced);
         Ok(draft.plan(ids, |id| self.board.held(id)))
@@ -130,8 +135,15 @@ impl Transaction<'_> {
         self.stage(key.as_ref(), |_| Ok(None))
     }
 
-    pub(crate) fn stage(&mut self, key: &str, value: impl FnOnce(&Spec) -> Result<Option<Held>, Problem>) -> Result<(), Error> {
-        let edit = self.schema.require(key).and_then(|(id, spec)| Ok((id, spec.expect_writable().and_then(|()| value(spec))?)));
+    pub(crate) fn stage(
+        &mut self,
+        key: &str,
+        value: impl FnOnce(&Spec) -> Result<Option<Held>, Problem>,
+    ) -> Result<(), Error> {
+        let edit = self
+            .schema
+            .require(key)
+            .and_then(|(id, spec)| Ok((id, spec.expect_writable().and_then(|()| value(spec))?)));
         self.edits.push(edit.inspect_err(|problem| self.problems.push(problem.clone()))?);
         Ok(())
     }

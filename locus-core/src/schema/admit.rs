@@ -71,7 +71,8 @@ impl Spec {
         rules.validator.as_ref().map_or(Ok(()), |validator| validator(held)).map_err(|mut reason| {
             self.scrub(held, &mut reason);
             let found = found();
-            self.problem(ProblemKind::Invalid, format_args!("cannot be {found}: {reason}")).comparing(Some(reason), Some(found))
+            self.problem(ProblemKind::Invalid, format_args!("cannot be {found}: {reason}"))
+                .comparing(Some(reason), Some(found))
         })
     }
 
@@ -148,7 +149,8 @@ impl Spec {
         let renamed = alias.map(|alias| {
             Problem::new(ProblemKind::Renamed, format!("`{alias}` is now called `{}`", self.key)).about(&self.key)
         });
-        let deprecated = self.deprecated().map(|why| self.problem(ProblemKind::Deprecated, format_args!("is deprecated: {why}")));
+        let deprecated =
+            self.deprecated().map(|why| self.problem(ProblemKind::Deprecated, format_args!("is deprecated: {why}")));
         renamed.into_iter().chain(deprecated)
     }
 

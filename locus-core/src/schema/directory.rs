@@ -110,7 +110,8 @@ fn hash(key: &str) -> usize {
 /// The problem of a key that is none of `keys`.
 #[cold]
 pub(crate) fn unknown_key<T: AsRef<str>>(key: &str, keys: impl IntoIterator<Item = T>) -> Problem {
-    let problem = Problem::new(ProblemKind::UnknownKey, format!("no setting has the key `{}`", shortened(key))).about(key);
+    let problem =
+        Problem::new(ProblemKind::UnknownKey, format!("no setting has the key `{}`", shortened(key))).about(key);
     match nearest(key, keys) {
         Some(near) => problem.noting(&format!("did you mean `{}`?", near.as_ref())),
         None => problem,

@@ -22,7 +22,7 @@ pub struct Meta {
     /// How many of its own fields are words.
     pub words: usize,
     pub check: Option<fn(&mut Values) -> Verdict>,
-    /// Sorted by folded key.
+    /// Sorted by hash.
     pub bundle: &'static [BundleDefault],
 }
 
@@ -54,6 +54,10 @@ pub struct Field {
     pub ty: &'static Type,
     /// Whether the getter loads a word, as opposed to a pointer.
     pub word: bool,
+    /// The bit of the type that the field is spelled as, in [`BundleDefault::fits`]; or 0.
+    pub spelled: u32,
+    /// Whether it is spelled as an `Option`.
+    pub optional: bool,
     pub default: Initial,
     pub options: &'static Options,
 }
@@ -101,8 +105,13 @@ pub enum Literal {
 }
 
 impl Literal {
+    pub fn value(&self) -> Value {
+        self.node().to_value()
+    }
+
     pub(crate) fn node(&self) -> Node<'static> {
-        let entry = |(key, value): &(&'static str, Self)| Entry { key: (*key).into(), at: Node::NOWHERE, node: value.node() };
+        let entry =
+            |(key, value): &(&'static str, Self)| Entry { key: (*key).into(), at: Node::NOWHERE, node: value.node() };
         Node::nowhere(match *self {
             Self::Bool(flag) => NodeKind::Bool(flag),
             Self::Number(digits) => NodeKind::Text(digits.into(), Style::Number),
@@ -120,6 +129,10 @@ pub struct BundleDefault {
     pub key: &'static str,
     pub pane: &'static str,
     pub value: Literal,
+    /// The [`folded_hash`](super::verify::folded_hash) of the key.
+    pub hash: u64,
+    /// A bit for each well-known type that can read the value.
+    pub fits: u32,
 }
 
 /// The values of a struct's settings, in the order of its fields.

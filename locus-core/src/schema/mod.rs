@@ -12,6 +12,7 @@ mod spec;
 pub(crate) mod table;
 pub(crate) mod ty;
 mod unfold;
+pub(crate) mod verify;
 pub(crate) mod word;
 
 pub(crate) use admit::Remark;

@@ -105,7 +105,8 @@ impl<'s> Names<'s> {
     }
 
     pub fn is_section(&self, key: &str) -> bool {
-        self.chain(essence_hash(key)).any(|name| name.role == Role::Section && (name.text == key || same_spelling(name.text, key)))
+        self.chain(essence_hash(key))
+            .any(|name| name.role == Role::Section && (name.text == key || same_spelling(name.text, key)))
     }
 
     pub fn by_outright_variable(&self, variable: &str) -> Option<Found<'s>> {
@@ -118,7 +119,9 @@ impl<'s> Names<'s> {
         let derived = |name: &Name<'_>| name.role == Role::Alias || self.schema.spec(name.id).env().is_none();
         let loosely = (!exactly).then(|| self.only(variable, |name| derived(name) && alike(name.text, variable)));
         loosely.flatten().or_else(|| {
-            self.only(variable, |name| derived(name) && ["_", "__"].iter().any(|dot| shouted(name.text, dot) == variable))
+            self.only(variable, |name| {
+                derived(name) && ["_", "__"].iter().any(|dot| shouted(name.text, dot) == variable)
+            })
         })
     }
 
@@ -126,21 +129,30 @@ impl<'s> Names<'s> {
     pub fn shared_variables(&self, prefix: &str) -> Vec<Problem> {
         let mut pairs = self.lookalikes.clone();
         if !self.outright.is_empty() {
-            let named = self.schema.iter().filter_map(|(id, spec)| Some((*self.outright.get(&*spec.variable(prefix))?, id)));
+            let named =
+                self.schema.iter().filter_map(|(id, spec)| Some((*self.outright.get(&*spec.variable(prefix))?, id)));
             pairs.extend(named.filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))));
             pairs.sort_unstable();
             pairs.dedup();
         }
         let specs = pairs.into_iter().map(|(a, b)| (self.schema.spec(a), self.schema.spec(b)));
-        specs.filter(|(a, b)| a.variable(prefix) == b.variable(prefix)).map(|(a, b)| b.sharing_variable(a, prefix)).collect()
+        specs
+            .filter(|(a, b)| a.variable(prefix) == b.variable(prefix))
+            .map(|(a, b)| b.sharing_variable(a, prefix))
+            .collect()
     }
 
     /// The problems of aliases that are another setting's key or alias.
     pub fn shared_aliases(&self) -> impl Iterator<Item = Problem> {
         self.names.iter().filter(|name| name.role == Role::Alias).filter_map(|alias| {
-            let clashes = |other: &&Name<'_>| other.role == Role::Key || (other.role == Role::Alias && other.id < alias.id);
+            let clashes =
+                |other: &&Name<'_>| other.role == Role::Key || (other.role == Role::Alias && other.id < alias.id);
             let other = self.chain(alias.hash).filter(clashes).find(|other| other.text == alias.text)?;
-            let rest = format_args!("has the alias `{}`, which already names `{}`", alias.text, self.schema.spec(other.id).key);
+            let rest = format_args!(
+                "has the alias `{}`, which already names `{}`",
+                alias.text,
+                self.schema.spec(other.id).key
+            );
             Some(self.schema.spec(alias.id).problem(ProblemKind::DuplicateKey, rest))
         })
     }

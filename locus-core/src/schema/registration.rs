@@ -66,9 +66,12 @@ impl Registration {
 
     /// The default, read as a source's value would be: `"30s"` serves for a `Duration`.
     pub fn default(mut self, value: impl Serialize) -> Self {
-        let reads = |value: &Value| self.ty.read(&crate::value::Node::from_value(value), &mut Default::default()).is_ok();
+        let reads =
+            |value: &Value| self.ty.read(&crate::value::Node::from_value(value), &mut Default::default()).is_ok();
         self.default = match value.serialize(Writer::Readable) {
-            Ok(readable @ (Value::List(_) | Value::Map(_))) if !reads(&readable) => value.serialize(Writer::Literal).ok(),
+            Ok(readable @ (Value::List(_) | Value::Map(_))) if !reads(&readable) => {
+                value.serialize(Writer::Literal).ok()
+            }
             written => written.ok(),
         };
         self.flawed(|this| this.default.is_none(), "has a default that cannot be serialized")
@@ -77,7 +80,10 @@ impl Registration {
     /// Locks the setting if `mode` is `Release`. Pass `locus::build_mode!()`.
     pub fn release_locked(mut self, mode: BuildMode) -> Self {
         self.release_lock = Some(mode);
-        self.flawed(|this| this.persistence == Persistence::None, "is read-only, so `release_locked` has nothing to lock")
+        self.flawed(
+            |this| this.persistence == Persistence::None,
+            "is read-only, so `release_locked` has nothing to lock",
+        )
     }
 
     /// Registers the setting only if `condition` holds.
@@ -114,13 +120,19 @@ impl Registration {
 
     /// Bounds a number or a duration.
     pub fn range<N: Serialize>(self, range: impl RangeBounds<N>) -> Self {
-        self.ruled(|rules| rules.range = Some(Range { low: range.start_bound().map(end), high: range.end_bound().map(end) }))
+        self.ruled(|rules| {
+            rules.range = Some(Range { low: range.start_bound().map(end), high: range.end_bound().map(end) })
+        })
     }
 
     /// Checks each value on its way in. `T` is the setting's type.
-    pub fn validate<T: SettingValue, E: Display>(self, check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static) -> Self {
-        self.flawed(|this| this.ty.id != TypeId::of::<T>(), "has a validator for another type")
-            .ruled(|rules| rules.validator = Some(Arc::new(move |held| Lent(held).judge(|value| verdict(check(value))))))
+    pub fn validate<T: SettingValue, E: Display>(
+        self,
+        check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static,
+    ) -> Self {
+        self.flawed(|this| this.ty.id != TypeId::of::<T>(), "has a validator for another type").ruled(|rules| {
+            rules.validator = Some(Arc::new(move |held| Lent(held).judge(|value| verdict(check(value)))))
+        })
     }
 
     fn ruled(mut self, change: impl FnOnce(&mut Rules)) -> Self {

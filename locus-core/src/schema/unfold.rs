@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::meta::{BundleDefault, Field, Initial, Lent, Member, Meta, Values, Verdict};
 use super::spec::Rules;
+use super::verify::built_in;
 use super::{BuildMode, Held, Id, Registration, Schema, Spec, range};
 use crate::problem::{Problem, ProblemKind};
-use crate::value::spelling::same_spelling;
 use crate::value::{Node, NodeKind, Shape};
 
 /// Settings that are registered together, or not at all. Their ids count from 0.
@@ -81,20 +81,29 @@ impl Batch {
             match member {
                 Member::Setting(field) => self.add_field(field, around),
                 Member::Nested(nested) => {
-                    let prefix = [around.prefix, nested.prefix, if nested.prefix.is_empty() { "" } else { "." }].concat();
-                    self.unfold(nested.meta, Around { prefix: &prefix, secret: around.secret || nested.secret, ..around }, checks);
+                    let prefix =
+                        [around.prefix, nested.prefix, if nested.prefix.is_empty() { "" } else { "." }].concat();
+                    self.unfold(
+                        nested.meta,
+                        Around { prefix: &prefix, secret: around.secret || nested.secret, ..around },
+                        checks,
+                    );
                 }
             }
         }
         if let Some(run) = meta.check {
-            checks.push(Check { prefix: around.prefix.trim_end_matches('.').into(), ids: first..self.schema.len(), run });
+            checks.push(Check {
+                prefix: around.prefix.trim_end_matches('.').into(),
+                ids: first..self.schema.len(),
+                run,
+            });
         }
     }
 
     fn add_field(&mut self, field: &'static Field, around: Around<'_>) {
         let options = field.options;
         let key = [around.prefix, field.key].concat();
-        let built_in = built_in(around.bundle.0, &key[around.bundle.1..]);
+        let built_in = built_in(around.bundle.0, &key.as_bytes()[around.bundle.1..]);
         let has_rules = options.env.or(options.deprecated).is_some()
             || options.range.is_some()
             || options.validate.is_some()
@@ -122,10 +131,13 @@ impl Batch {
             let in_code = match &field.default {
                 Initial::None => None,
                 Initial::Literal(literal) => Some(spec.admit_node(&literal.node())?),
-                Initial::Code(fill) => (spec.ty.make)(*fill).map(|held| spec.validate(&held).map(|()| held)).transpose()?,
+                Initial::Code(fill) => {
+                    (spec.ty.make)(*fill).map(|held| spec.validate(&held).map(|()| held)).transpose()?
+                }
             };
             let Some(built_in) = built_in else { return Ok(in_code) };
-            let given = spec.admit(&built_in.value.node(), &mut Vec::new()).map_err(|remark| remark.problem).transpose();
+            let given =
+                spec.admit(&built_in.value.node(), &mut Vec::new()).map_err(|remark| remark.problem).transpose();
             spec.rules.get_or_insert_default().pane = given.is_some().then_some(built_in.pane);
             Ok(given.transpose()?.or(in_code))
         });
@@ -195,8 +207,4 @@ impl Spec {
     pub fn registered_twice(&self) -> Problem {
         self.problem(ProblemKind::DuplicateKey, "is registered twice")
     }
-}
-
-fn built_in(bundle: &'static [BundleDefault], key: &str) -> Option<&'static BundleDefault> {
-    bundle.iter().find(|row| row.key == key).or_else(|| bundle.iter().find(|row| same_spelling(row.key, key)))
 }

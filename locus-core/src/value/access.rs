@@ -8,7 +8,11 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, Seq
 use super::spelling::among;
 use super::{Entry, Misfit, Node, NodeKind, Reader, Style};
 
-pub(super) fn list<'de, V: Visitor<'de>>(outer: Reader<'_>, items: &[Node<'_>], visitor: V) -> Result<V::Value, Misfit> {
+pub(super) fn list<'de, V: Visitor<'de>>(
+    outer: Reader<'_>,
+    items: &[Node<'_>],
+    visitor: V,
+) -> Result<V::Value, Misfit> {
     let mut access = Items { outer, items, next: 0 };
     let value = visitor.visit_seq(&mut access)?;
     if access.next < items.len() {
@@ -91,7 +95,11 @@ pub(super) fn are_pairs(items: &[Node<'_>]) -> bool {
     !items.is_empty() && items.iter().all(|item| matches!(&item.kind, NodeKind::List(pair) if pair.len() == 2))
 }
 
-pub(super) fn pairs<'de, V: Visitor<'de>>(outer: Reader<'_>, pairs: &[Node<'_>], visitor: V) -> Result<V::Value, Misfit> {
+pub(super) fn pairs<'de, V: Visitor<'de>>(
+    outer: Reader<'_>,
+    pairs: &[Node<'_>],
+    visitor: V,
+) -> Result<V::Value, Misfit> {
     let flat = pairs.iter().flat_map(|pair| match &pair.kind {
         NodeKind::List(pair) => &pair[..],
         _ => &[],
@@ -124,7 +132,8 @@ impl<'r> Variant<'r> {
     }
 
     fn content<T>(self, read: impl FnOnce(Reader<'r>) -> Result<T, Misfit>) -> Result<T, Misfit> {
-        let content = self.content.ok_or_else(|| Misfit::expected(format!("a table that gives `{}` its value", self.name)))?;
+        let content =
+            self.content.ok_or_else(|| Misfit::expected(format!("a table that gives `{}` its value", self.name)))?;
         read(content).map_err(|misfit| misfit.inside(format_args!(".{}", self.name)))
     }
 }

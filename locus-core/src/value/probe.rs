@@ -164,7 +164,12 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         visitor.visit_seq(self.step::<V>(Asked::Tuple(length))?)
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, length: usize, visitor: V) -> Result<V::Value, Misfit> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
         self.deserialize_tuple(length, visitor)
     }
 

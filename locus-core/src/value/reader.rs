@@ -50,7 +50,11 @@ impl<'r> Reader<'r> {
     }
 
     fn stalled(self) -> Result<Self, Misfit> {
-        if self.stalls < 32 { Ok(Self { stalls: self.stalls + 1, ..self }) } else { Err(Misfit::expected("a list or a table")) }
+        if self.stalls < 32 {
+            Ok(Self { stalls: self.stalls + 1, ..self })
+        } else {
+            Err(Misfit::expected("a list or a table"))
+        }
     }
 
     fn bare(&self) -> Option<&'r str> {
@@ -117,13 +121,19 @@ impl<'r> Reader<'r> {
         }))
     }
 
-    fn table<'de, V: Visitor<'de>>(self, fields: Option<&'static [&'static str]>, visitor: V) -> Result<V::Value, Misfit> {
+    fn table<'de, V: Visitor<'de>>(
+        self,
+        fields: Option<&'static [&'static str]>,
+        visitor: V,
+    ) -> Result<V::Value, Misfit> {
         if let Some(json) = self.json('{') {
             return self.on(&Node::from_value(&json?)).table(fields, visitor);
         }
         match &self.node.kind {
             NodeKind::Map(entries) => access::map(self, entries, fields, visitor),
-            NodeKind::List(pairs) if fields.is_none() && access::are_pairs(pairs) => access::pairs(self, pairs, visitor),
+            NodeKind::List(pairs) if fields.is_none() && access::are_pairs(pairs) => {
+                access::pairs(self, pairs, visitor)
+            }
             _ if self.is_empty_text() => access::map(self, &[], fields, visitor),
             _ if self.bare().is_some() => Err(Misfit::expected("a table, written as a JSON object")),
             _ => Err(Misfit::expected("a table")),
@@ -284,14 +294,17 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         fields: &'static [&'static str],
         visitor: V,
     ) -> Result<V::Value, Misfit> {
-        let is = |known: (&str, [&str; 2])| name == known.0 && fields == known.1 && !matches!(self.node.kind, NodeKind::Map(_));
+        let is = |known: (&str, [&str; 2])| {
+            name == known.0 && fields == known.1 && !matches!(self.node.kind, NodeKind::Map(_))
+        };
         if is(time::DURATION) {
             let duration = self.text().and_then(|text| time::duration(&text));
             self.two_numbers(duration.ok_or_else(|| self.not_a_number(time::A_DURATION))?, visitor)
         } else if is(time::TIME) {
             let text = self.text().unwrap_or_default();
             let since_epoch = time::since_epoch(&text).ok_or_else(|| {
-                let local = text.split(['/', '.', '-']).count() >= 3 && text.find(['/', '.', '-']).is_some_and(|at| at <= 2);
+                let local =
+                    text.split(['/', '.', '-']).count() >= 3 && text.find(['/', '.', '-']).is_some_and(|at| at <= 2);
                 let hint = local.then_some("the order of day and month is ambiguous: write YYYY-MM-DD");
                 Misfit::expected(time::A_TIME).hinting(hint)
             })?;

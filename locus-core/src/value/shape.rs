@@ -8,7 +8,10 @@ pub(crate) enum Shape {
     Any,
     Unit,
     Bool,
-    Integer { min: i128, max: u128 },
+    Integer {
+        min: i128,
+        max: u128,
+    },
     Float,
     Char,
     /// Also what is parsed from text: paths, URLs, addresses.
@@ -61,7 +64,9 @@ impl Shape {
             Self::List(_) => Value::List(Vec::new()),
             Self::Tuple(items) => Value::List(items.iter().map(Self::sample).collect()),
             Self::Map(..) => Value::Map(Vec::new()),
-            Self::Struct(fields) => Value::Map(fields.iter().map(|(name, field)| ((*name).into(), field.sample())).collect()),
+            Self::Struct(fields) => {
+                Value::Map(fields.iter().map(|(name, field)| ((*name).into(), field.sample())).collect())
+            }
             Self::Enum(variants) => match variants.first() {
                 Some((name, Some(content))) => Value::Map(vec![((*name).into(), content.sample())]),
                 Some((name, None)) => (*name).into(),

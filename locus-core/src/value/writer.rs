@@ -114,7 +114,13 @@ impl Serializer for Writer {
         self.collect(None, "")
     }
 
-    fn serialize_tuple_variant(self, _: &'static str, _: u32, tag: &'static str, _: usize) -> Result<Collector, Misfit> {
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        tag: &'static str,
+        _: usize,
+    ) -> Result<Collector, Misfit> {
         self.collect(Some(tag), "")
     }
 
@@ -126,7 +132,13 @@ impl Serializer for Writer {
         self.collect(None, name)
     }
 
-    fn serialize_struct_variant(self, _: &'static str, _: u32, tag: &'static str, _: usize) -> Result<Collector, Misfit> {
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        tag: &'static str,
+        _: usize,
+    ) -> Result<Collector, Misfit> {
         self.collect(Some(tag), "")
     }
 
@@ -185,7 +197,8 @@ impl Collector {
     }
 
     fn as_text(&self) -> Option<String> {
-        let (Writer::Readable, [Value::Integer(seconds), Value::Integer(nanos)]) = (self.writer, &self.values[..]) else {
+        let (Writer::Readable, [Value::Integer(seconds), Value::Integer(nanos)]) = (self.writer, &self.values[..])
+        else {
             return None;
         };
         let nanos = u32::try_from(*nanos).ok().filter(|nanos| *nanos < 1_000_000_000)?;

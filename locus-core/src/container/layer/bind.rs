@@ -100,10 +100,17 @@ impl<'s> Binder<'s> {
         })
     }
 
-    fn pass(&mut self, places: &Arc<Places>, unknown: Unknown, overriding: bool, run: impl FnOnce(&mut Pass<'_, 's>)) -> Bound {
+    fn pass(
+        &mut self,
+        places: &Arc<Places>,
+        unknown: Unknown,
+        overriding: bool,
+        run: impl FnOnce(&mut Pass<'_, 's>),
+    ) -> Bound {
         let count = self.names.schema.len() as usize;
         let givens = Vec::with_capacity(if matches!(**places, Places::Variables { .. }) { 0 } else { count });
-        let mut bound = Bound { places: Arc::clone(places), unknown, givens, strays: Strays::default(), warnings: Vec::new() };
+        let mut bound =
+            Bound { places: Arc::clone(places), unknown, givens, strays: Strays::default(), warnings: Vec::new() };
         run(&mut Pass { binder: self, places, bound: &mut bound, overriding, seen: vec![None; count] });
         bound.givens.sort_unstable_by_key(|given| given.id);
         bound
@@ -136,12 +143,16 @@ impl Pass<'_, '_> {
                 key.push('.');
                 self.table(key, entries, item);
             }
-            (_, Some(found)) => self.give(found, node, item.unwrap_or(if node.at == Node::NOWHERE { at } else { node.at })),
+            (_, Some(found)) => {
+                self.give(found, node, item.unwrap_or(if node.at == Node::NOWHERE { at } else { node.at }))
+            }
             _ if names.is_section(key) && self.bound.unknown != Unknown::Skip => {
                 if !node.is_blank() {
                     let message = format!("`{}` must be a table of settings, but is {}", shortened(key), node.sort());
                     let problem = Problem::new(ProblemKind::WrongType, message).about(key).at(self.places.origin(at));
-                    self.binder.problems.push(problem.comparing(Some("a table of settings".into()), Some(node.sort().into())));
+                    self.binder
+                        .problems
+                        .push(problem.comparing(Some("a table of settings".into()), Some(node.sort().into())));
                 }
             }
             // Editors find a file's JSON Schema by this key.
@@ -164,11 +175,14 @@ impl Pass<'_, '_> {
         }
         if spec.rules.is_some() || spec.locked {
             let locked_out = (spec.locked && self.overriding).then(|| spec.locked_out("override"));
-            self.bound.warnings.extend(spec.cautions(alias).chain(locked_out).map(|problem| problem.at(self.places.origin(at))));
+            self.bound
+                .warnings
+                .extend(spec.cautions(alias).chain(locked_out).map(|problem| problem.at(self.places.origin(at))));
         }
         for remark in unknown {
             let problem = self.placed(remark, at);
-            if self.bound.unknown == Unknown::Deny { &mut self.binder.problems } else { &mut self.bound.warnings }.push(problem);
+            if self.bound.unknown == Unknown::Deny { &mut self.binder.problems } else { &mut self.bound.warnings }
+                .push(problem);
         }
     }
 

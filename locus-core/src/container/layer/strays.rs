@@ -71,7 +71,8 @@ impl Bound {
             for variable in super::variables::unknown(given, prefixes, schema) {
                 let name = &variable.name;
                 let prefix = prefixes.iter().find(|prefix| name.starts_with(*prefix)).map_or("", String::as_str);
-                let problem = Problem::new(ProblemKind::UnknownKey, format!("no setting has the variable {}", shortened(name)));
+                let problem =
+                    Problem::new(ProblemKind::UnknownKey, format!("no setting has the variable {}", shortened(name)));
                 let problem = match near_variable(name, prefix, candidates()) {
                     Some(near) => problem.noting(&format!("did you mean {near}?")),
                     None => problem,

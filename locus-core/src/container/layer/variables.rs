@@ -40,7 +40,8 @@ pub(super) fn unknown<'v>(given: &'v Variables, prefixes: &[String], schema: &Sc
         return Vec::new();
     }
     let names = Names::new(schema);
-    let meant = given.variables.iter().filter(|variable| prefixes.iter().any(|prefix| after(&variable.name, prefix).is_some()));
+    let meant =
+        given.variables.iter().filter(|variable| prefixes.iter().any(|prefix| after(&variable.name, prefix).is_some()));
     meant.filter(|variable| setting(&names, &variable.name, prefixes, false).is_none()).collect()
 }
 
@@ -49,13 +50,16 @@ impl Pass<'_, '_> {
         let shared = self.binder.names.shared_variables(self.places.prefix().unwrap_or_default());
         for problem in shared {
             // Several sources of variables would each find the same pair.
-            if !self.binder.problems.iter().any(|known| known.kind() == problem.kind() && known.key() == problem.key()) {
+            if !self.binder.problems.iter().any(|known| known.kind() == problem.kind() && known.key() == problem.key())
+            {
                 self.binder.problems.push(problem);
             }
         }
         let exactly = is_crowd(given, prefixes);
         for (at, variable) in (0..).zip(&given.variables) {
-            let Some((found, names_file)) = setting(&self.binder.names, &variable.name, prefixes, exactly) else { continue };
+            let Some((found, names_file)) = setting(&self.binder.names, &variable.name, prefixes, exactly) else {
+                continue;
+            };
             let outcome = match variable.value.as_deref() {
                 None => Err(found.spec.problem(ProblemKind::Encoding, "must be UTF-8 text, but is not")),
                 Some("") if names_file => continue,
@@ -77,7 +81,8 @@ fn mounted(path: &str, spec: &Spec, limits: Limits) -> Result<String, Problem> {
     let origin = Origin::new(OriginKind::File, if may_be_secret { HIDDEN } else { path });
     let bytes = limits.read_file(Path::new(path)).map_err(|problem| problem.at(origin.clone()));
     let text = bytes.and_then(|bytes| format::decode(origin, bytes));
-    let text = text.map_err(|problem| spec.problem(problem.kind(), format_args!("is to come from a file: {problem}")))?;
+    let text =
+        text.map_err(|problem| spec.problem(problem.kind(), format_args!("is to come from a file: {problem}")))?;
     let line = text.strip_suffix('\n').map_or(&*text, |line| line.strip_suffix('\r').unwrap_or(line));
     Ok(line.to_owned())
 }

@@ -73,7 +73,12 @@ pub(super) struct Queue {
 
 impl Listener {
     pub(super) fn new(topic: Topic, callback: Option<Callback>) -> Self {
-        Self { topic, calls_back: callback.is_some(), queue: Mutex::new(Queue { callback, ..Queue::default() }), moved: Condvar::new() }
+        Self {
+            topic,
+            calls_back: callback.is_some(),
+            queue: Mutex::new(Queue { callback, ..Queue::default() }),
+            moved: Condvar::new(),
+        }
     }
 
     pub(super) fn push(&self, event: Event) {

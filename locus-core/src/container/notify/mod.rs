@@ -69,7 +69,8 @@ impl Hub {
             let from = changed.partition_point(|changed| changed.id < ids.start);
             let heard = changed[from..].iter().take_while(|changed| changed.id < ids.end);
             let changes: VecDeque<_> = heard.map(|changed| Change::new(schema.spec(changed.id), changed)).collect();
-            (!changes.is_empty()).then(|| Event::Changes(changes, if whole { board.together(ids.clone()).1 } else { Vec::new() }))
+            (!changes.is_empty())
+                .then(|| Event::Changes(changes, if whole { board.together(ids.clone()).1 } else { Vec::new() }))
         };
         self.queue(|topic| match topic {
             Topic::Values(ids) => event(&plan.values, ids, false),

@@ -15,23 +15,32 @@ type Choose<'d> = fn(&'d Draft<'d>, Id) -> Option<Offer<'d>>;
 impl<'a> Draft<'a> {
     /// The structs that have checks, and hold one of `ids`, which are sorted.
     fn checked_roots(&self, ids: &[Id]) -> Vec<&'a Root> {
-        let holds = |root: &Root| ids.get(ids.partition_point(|id| *id < root.ids.start)).is_some_and(|id| root.ids.contains(id));
+        let holds = |root: &Root| {
+            ids.get(ids.partition_point(|id| *id < root.ids.start)).is_some_and(|id| root.ids.contains(id))
+        };
         self.roots.iter().filter(|root| !root.checks.is_empty() && holds(root)).collect()
     }
 
     /// `None` if the check passes, or cannot run for want of a value.
     fn failure<'d>(&'d self, check: &Check, choose: Choose<'d>) -> Option<Problem> {
-        let offers: Vec<_> = check.ids.clone().map(|id| Some((self.schema.spec(id), choose(self, id)?))).collect::<Option<_>>()?;
+        let offers: Vec<_> =
+            check.ids.clone().map(|id| Some((self.schema.spec(id), choose(self, id)?))).collect::<Option<_>>()?;
         let values: Vec<_> = offers.iter().map(|(spec, offer)| (spec.ty, offer.held.clone())).collect();
         let mut reason = (check.run)(&mut Values(values.into_iter())).err()?;
         offers.iter().for_each(|(spec, offer)| spec.scrub(offer.held, &mut reason));
         let mut problem = match &*check.prefix {
             "" => Problem::new(ProblemKind::Invalid, format!("the settings do not go together: {reason}")),
-            prefix => Problem::new(ProblemKind::Invalid, format!("the settings in `{prefix}` do not go together: {reason}")).about(prefix),
+            prefix => {
+                Problem::new(ProblemKind::Invalid, format!("the settings in `{prefix}` do not go together: {reason}"))
+                    .about(prefix)
+            }
         };
         // Nobody knows which fields the check looked at, so name the strongest place that gave any.
-        let rank = |offer: &&Offer<'_>| (offer.layer != LayerKind::Override, offer.origin().kind() == Origin::CODE.kind());
-        if let Some(offer) = offers.iter().map(|(_, offer)| offer).filter(|offer| offer.layer != LayerKind::Current).min_by_key(rank) {
+        let rank =
+            |offer: &&Offer<'_>| (offer.layer != LayerKind::Override, offer.origin().kind() == Origin::CODE.kind());
+        if let Some(offer) =
+            offers.iter().map(|(_, offer)| offer).filter(|offer| offer.layer != LayerKind::Current).min_by_key(rank)
+        {
             let origin = offer.origin();
             problem = problem.at(Origin::new(origin.kind(), origin.name()));
         }
@@ -58,7 +67,8 @@ impl<'a> Draft<'a> {
             let suspects: Vec<Id> = root.ids.clone().filter(in_force).collect();
             let warning = |draft: &Self, id: Id| {
                 let spec = draft.schema.spec(id);
-                let rest = format_args!("has a current value that is ignored: {}", failure.expected().unwrap_or_default());
+                let rest =
+                    format_args!("has a current value that is ignored: {}", failure.expected().unwrap_or_default());
                 let origin = if spec.is_saved() { draft.current.origin() } else { Origin::MEMORY };
                 spec.problem(ProblemKind::Invalid, rest).comparing(failure.expected().map(Into::into), None).at(origin)
             };
@@ -104,7 +114,9 @@ impl<'a> Draft<'a> {
             }
             let reason = failure.expected().unwrap_or_default().to_owned();
             let problem = match edits {
-                [(id, _)] => self.schema.spec(*id).problem(ProblemKind::Invalid, format_args!("cannot change so: {reason}")),
+                [(id, _)] => {
+                    self.schema.spec(*id).problem(ProblemKind::Invalid, format_args!("cannot change so: {reason}"))
+                }
                 _ => Problem::new(ProblemKind::Invalid, format!("the settings would not go together: {reason}")),
             };
             return Err(problem.comparing(Some(reason), None));

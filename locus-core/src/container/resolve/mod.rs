@@ -100,18 +100,29 @@ impl<'a> Draft<'a> {
         let lock = spec.locked.then_some(Ignored::ReleaseLock);
         let from = move |layer, ignored| {
             move |part: &&'a Bound| {
-                part.given(id).map(|given| Offer { layer, held: &given.held, ignored, place: Place::Part(part, given.at) })
+                part.given(id).map(|given| Offer {
+                    layer,
+                    held: &given.held,
+                    ignored,
+                    place: Place::Part(part, given.at),
+                })
             }
         };
         let store = Place::Store(self.current);
-        let forced = self.forced().get(&id).map(|held| Offer { layer: LayerKind::Override, held, ignored: lock, place: store });
+        let forced =
+            self.forced().get(&id).map(|held| Offer { layer: LayerKind::Override, held, ignored: lock, place: store });
         let current = self.current_value(id).map(|held| Offer {
             layer: LayerKind::Current,
             held,
             ignored: lock.or_else(|| self.suspended.get(&id).map(Ignored::FailsCheck)),
             place: if spec.is_saved() { store } else { Place::Memory },
         });
-        let code = spec.default.as_ref().map(|held| Offer { layer: LayerKind::Default, held, ignored: None, place: Place::Code(spec) });
+        let code = spec.default.as_ref().map(|held| Offer {
+            layer: LayerKind::Default,
+            held,
+            ignored: None,
+            place: Place::Code(spec),
+        });
         forced
             .into_iter()
             .chain(self.overrides.iter().filter_map(from(LayerKind::Override, lock)))

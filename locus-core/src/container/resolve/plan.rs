@@ -57,7 +57,8 @@ impl Current {
                 None => self.values.remove(&(id + first)),
             };
         }
-        let suspended: BTreeMap<_, _> = std::mem::take(&mut plan.suspended).into_iter().map(|(id, why)| (id + first, why)).collect();
+        let suspended: BTreeMap<_, _> =
+            std::mem::take(&mut plan.suspended).into_iter().map(|(id, why)| (id + first, why)).collect();
         let newly = suspended.iter().filter(|(id, _)| !self.suspended.contains_key(id));
         let mut warnings: Vec<Problem> = newly.map(|(_, why)| why.clone()).collect();
         self.suspended.split_off(&first);

@@ -41,7 +41,8 @@ const WIRED: &str = "a registered struct has the slots that its metadata describ
 
 impl<'c> Wiring<'c> {
     fn new(container: &'c Container, meta: &Meta, first: Id) -> (Self, Arc<[AtomicU64]>) {
-        let ids: Vec<Id> = meta.members.iter().scan(first, |id, member| Some(std::mem::replace(id, *id + member.count()))).collect();
+        let ids: Vec<Id> =
+            meta.members.iter().scan(first, |id, member| Some(std::mem::replace(id, *id + member.count()))).collect();
         let word = meta.members.iter().position(|member| matches!(member, Member::Setting(field) if field.word));
         let words = match word.and_then(|member| container.0.board.slot(ids[member])) {
             Some(Slot::Among(words, _)) => Arc::clone(words),
@@ -105,7 +106,11 @@ pub fn reset<S: Settings>(handle: &Handle<S>, member: usize) -> Result<(), Error
     handle.container().0.reset(id(handle, member))
 }
 
-pub fn on_change<S: Settings, T: 'static>(handle: &Handle<S>, member: usize, callback: impl FnMut(&T) + Send + 'static) -> Subscription {
+pub fn on_change<S: Settings, T: 'static>(
+    handle: &Handle<S>,
+    member: usize,
+    callback: impl FnMut(&T) + Send + 'static,
+) -> Subscription {
     handle.container().on_value(id(handle, member), callback)
 }
 
@@ -123,7 +128,7 @@ impl Statics {
 
 /// A generated key enum. Its derived order is that of the fields.
 pub trait Keys: Sized + 'static {
-    fn all() -> &'static [Self];
+    fn list() -> &'static [Self];
 }
 
 fn key_texts<S: Settings>() -> &'static [String] {
@@ -144,15 +149,15 @@ fn key_texts<S: Settings>() -> &'static [String] {
 }
 
 pub fn key_text<S: Settings>(key: S::Key) -> &'static str {
-    &key_texts::<S>()[S::Key::all().partition_point(|other| *other < key)]
+    &key_texts::<S>()[S::Key::list().partition_point(|other| *other < key)]
 }
 
 pub fn parse_key<S: Settings>(text: &str) -> Result<S::Key, Error> {
     let texts = key_texts::<S>();
     let index = texts.iter().position(|key| key == text).ok_or_else(|| unknown_key(text, texts))?;
-    Ok(S::Key::all()[index])
+    Ok(S::Key::list()[index])
 }
 
 pub fn nested_keys<S: Settings, K>(keys: &mut Vec<K>, variant: fn(S::Key) -> K) {
-    keys.extend(S::Key::all().iter().copied().map(variant));
+    keys.extend(S::Key::list().iter().copied().map(variant));
 }

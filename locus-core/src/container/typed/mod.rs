@@ -72,7 +72,8 @@ pub trait Settings: Sized + 'static {
 }
 
 fn absent<S: Settings>() -> Error {
-    let message = format!("`{}` is not in this container: load it and call `make_shared`, or register it", S::__META.name);
+    let message =
+        format!("`{}` is not in this container: load it and call `make_shared`, or register it", S::__META.name);
     Error::new(ProblemKind::Missing, message)
 }
 

@@ -1,0 +1,81 @@
+//! The whole job in one app: defaults from the code, a Settings.bundle and a JSON file, overrides
+//! from the environment, and saved values that outlive the run.
+
+use std::path::Path;
+use std::time::Duration;
+
+use locus::Settings;
+use locus::source::{BundleSource, EnvSource, FileSource};
+use serde::{Deserialize, Serialize};
+
+/// The settings of the example app.
+#[derive(Settings)]
+struct App {
+    /// The colours of the window.
+    #[setting(persistence = "user_defaults", default = "light", copy)]
+    theme: Theme,
+    /// How often the app has been started.
+    #[setting(persistence = "user_defaults", default = 0)]
+    launch_count: u64,
+    /// Whom to greet.
+    #[setting(persistence = "user_defaults")]
+    name: String,
+    /// Work without the server, until the app ends.
+    #[setting(persistence = "transient", default = false)]
+    offline: bool,
+    /// How to reach the API.
+    #[setting(nested)]
+    server: Server,
+}
+
+#[derive(Settings)]
+struct Server {
+    /// Where the API lives.
+    #[setting(persistence = "user_defaults", release_locked)]
+    url: String,
+    /// How often a request is tried again.
+    #[setting(default = 5, range = 0..=10)]
+    retries: u32,
+    /// How long a request may take.
+    #[setting(default = "30s")]
+    timeout: Duration,
+    /// Proves who is asking.
+    #[setting(secret)]
+    token: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Theme {
+    Light,
+    Dark,
+}
+
+fn main() -> Result<(), locus::Error> {
+    // Relative where that works, so that origins are short.
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/app");
+    let here = std::env::current_dir()?;
+    let folder = folder.strip_prefix(&here).unwrap_or(&folder);
+
+    let builder = App::builder("com.example.locus-app")
+        .source(BundleSource::new(folder.join("Settings.bundle")))
+        .source(FileSource::new(folder.join("app.json")))
+        .overriding(EnvSource::new("APP"));
+
+    let app = builder.load()?;
+    let container = app.container();
+    let launches = container.update(AppKey::LaunchCount, |count: u64| count + 1)?;
+    println!("Hello, {}! This is launch {launches}, in the {:?} theme.\n", app.name(), app.theme());
+
+    for key in AppKey::all() {
+        let explanation = container.explain(key)?;
+        if let Some(winner) = explanation.winner() {
+            let value = winner.value().map_or_else(|| "<hidden>".to_owned(), ToString::to_string);
+            println!("{key:15} {value:26} {}", winner.origin());
+        }
+    }
+    for warning in container.warnings() {
+        eprintln!("warning: {warning}");
+    }
+    Ok(())
+}

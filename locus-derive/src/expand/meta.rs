@@ -1,0 +1,150 @@
+//! The constant description of the struct.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::spanned::Spanned;
+
+use super::{Names, generated, index};
+use crate::bundle::Bundle;
+use crate::model::{Field, Initial, Literal, LiteralKind, Persistence, Range};
+
+pub fn meta(names: &Names<'_>, bundle: Option<&Bundle>) -> TokenStream {
+    let Names { settings, locus, private, .. } = names;
+    let fields = &settings.fields;
+    let name = settings.name.unraw().to_string();
+    let doc = doc(&settings.docs);
+    let members = fields.iter().map(|field| member(names, field));
+    let own = index(fields.iter().filter(|field| !field.is_nested()).count());
+    let nested = fields.iter().filter(|field| field.is_nested()).map(|field| &field.ty);
+    let words = index(fields.iter().filter(|field| field.is_word()).count());
+    let check = option(settings.validate.as_ref().map(|check| {
+        let verdict = call(names, check, quote!(&<Self as #locus::Settings>::__assemble(__values)));
+        quote!(|__values| #verdict)
+    }));
+    let defaults = bundle.map_or(&[][..], |bundle| &bundle.defaults);
+    quote! {
+        #private::Meta {
+            name: #name,
+            doc: #doc,
+            members: &[#(#members),*],
+            count: #own #(+ <#nested as #locus::Settings>::__META.count)*,
+            words: #words,
+            check: #check,
+            bundle: &[#(#defaults),*],
+        }
+    }
+}
+
+fn member(names @ Names { locus, private, .. }: &Names<'_>, field: &Field) -> TokenStream {
+    let (key, doc, ty) = (field.key(), doc(&field.docs), &field.ty);
+    if field.is_nested() {
+        let secret = field.has("secret");
+        let meta = quote!(<#ty as #locus::Settings>::__META);
+        return quote!(#private::Member::Nested(#private::Nested { prefix: #key, doc: #doc, secret: #secret, meta: #meta }));
+    }
+    let default = match &field.default {
+        None => quote!(None),
+        Some(Initial::Literal(given)) => {
+            let literal = literal(private, given);
+            quote!(Literal(#literal))
+        }
+        Some(Initial::Code(code)) => quote!(Code(|__to| #private::put::<#ty>(__to, #code))),
+    };
+    let (word, spelled, optional, options) =
+        (field.is_word(), field.spelled.bit(), field.spelled.optional, options(names, field));
+    quote! {
+        #private::Member::Setting(#private::Field {
+            key: #key,
+            doc: #doc,
+            ty: #private::type_of::<#ty>(),
+            word: #word,
+            spelled: #spelled,
+            optional: #optional,
+            default: #private::Initial::#default,
+            options: &#options,
+        })
+    }
+}
+
+fn options(names @ Names { locus, private, .. }: &Names<'_>, field: &Field) -> TokenStream {
+    if field.given.iter().all(|given| given == "key" || given == "default" || given == "copy") {
+        return quote!(#private::Options::NONE);
+    }
+    let persistence = match field.persistence {
+        Persistence::None => quote!(None),
+        Persistence::Transient => quote!(Transient),
+        Persistence::UserDefaults => quote!(UserDefaults),
+    };
+    let (release_locked, secret, ty, aliases) =
+        (field.has("release_locked"), field.has("secret"), &field.ty, &field.aliases);
+    let [env, deprecated] = [&field.env, &field.deprecated].map(|text| option(text.as_ref().map(|text| quote!(#text))));
+    let range = option(field.range.as_ref().map(|given| range(private, given)));
+    let validate = option(field.validate.as_ref().map(|check| {
+        let verdict = call(names, check, quote!(__value));
+        quote!(|__lent| __lent.judge(|__value: &#ty| #verdict))
+    }));
+    quote! {
+        #private::Options {
+            persistence: #locus::Persistence::#persistence,
+            release_locked: #release_locked,
+            secret: #secret,
+            env: #env,
+            deprecated: #deprecated,
+            aliases: &[#(#aliases),*],
+            range: #range,
+            validate: #validate,
+        }
+    }
+}
+
+/// Calls the user's check, so that a wrong signature is reported on its path.
+fn call(Names { private, .. }: &Names<'_>, check: &TokenStream, argument: TokenStream) -> TokenStream {
+    let result = quote_spanned!(generated(check.span())=> (#check)(#argument));
+    quote!(#private::verdict(#result))
+}
+
+fn range(private: &TokenStream, range: &Range) -> TokenStream {
+    let bound = |end: &Option<Initial>, inclusive: bool| {
+        let value = match end {
+            None => return quote!(::core::ops::Bound::Unbounded),
+            Some(Initial::Code(code)) => quote!(#private::end(&(#code))),
+            Some(Initial::Literal(given)) => {
+                let literal = literal(private, given);
+                quote!(#literal.value())
+            }
+        };
+        if inclusive {
+            quote!(::core::ops::Bound::Included(#value))
+        } else {
+            quote!(::core::ops::Bound::Excluded(#value))
+        }
+    };
+    let (low, high) = (bound(&range.low, true), bound(&range.high, range.inclusive));
+    quote!(|| (#low, #high))
+}
+
+fn literal(private: &TokenStream, given: &Literal) -> TokenStream {
+    match &given.kind {
+        LiteralKind::Bool(flag) => quote!(#private::Literal::Bool(#flag)),
+        LiteralKind::Number(digits) => quote!(#private::Literal::Number(#digits)),
+        LiteralKind::Text(text) => quote!(#private::Literal::Text(#text)),
+        LiteralKind::List(items) => {
+            let items = items.iter().map(|item| literal(private, item));
+            quote!(#private::Literal::List(&[#(#items),*]))
+        }
+    }
+}
+
+fn option(value: Option<TokenStream>) -> TokenStream {
+    value.map_or_else(|| quote!(::core::option::Option::None), |value| quote!(::core::option::Option::Some(#value)))
+}
+
+/// The doc comments as one text, less the space that follows each `///`.
+fn doc(docs: &[TokenStream]) -> TokenStream {
+    let lines = docs.iter().map(|doc| syn::parse2::<syn::LitStr>(doc.clone()).map(|line| line.value()));
+    let Ok(lines) = lines.collect::<Result<Vec<_>, _>>() else { return quote!(::core::concat!(#(#docs, "\n"),*)) };
+    let text = lines.iter().map(|line| line.strip_prefix(' ').unwrap_or(line)).collect::<Vec<_>>().join("\n");
+    let text = text.trim();
+    quote!(#text)
+}

@@ -1,0 +1,126 @@
+//! Generates constant metadata and thin accessors. Nothing here can fail.
+
+mod checks;
+mod handle;
+mod keys;
+mod meta;
+
+use proc_macro2::{Literal, Span, TokenStream};
+use quote::{format_ident, quote};
+use syn::Ident;
+use syn::ext::IdentExt;
+
+pub use checks::raise;
+
+use crate::bundle::Bundle;
+use crate::model::{Field, Settings};
+
+/// What every generator needs.
+struct Names<'s> {
+    settings: &'s Settings,
+    locus: &'s TokenStream,
+    private: TokenStream,
+    handle: Ident,
+    key: Ident,
+}
+
+/// Points at the user's code, but counts as the macro's own, so that their lints pass it over.
+pub fn generated(span: Span) -> Span {
+    span.resolved_at(Span::call_site())
+}
+
+fn index(index: usize) -> Literal {
+    Literal::usize_unsuffixed(index)
+}
+
+pub fn settings(settings: &Settings, bundle: Option<Bundle>) -> TokenStream {
+    let Settings { name, vis, locus, fields, .. } = settings;
+    let named = |suffix: &str| format_ident!("{}{suffix}", name.unraw(), span = generated(name.span()));
+    let names =
+        Names { settings, locus, private: quote!(#locus::__private), handle: named("Handle"), key: named("Key") };
+    let Names { private, handle, key, .. } = &names;
+
+    let words = index(fields.iter().filter(|field| field.is_word()).count());
+    let parts = fields.iter().enumerate().filter(|(_, field)| !field.is_word());
+    let (part_types, part_values): (Vec<_>, Vec<_>) =
+        parts.map(|(member, field)| part(&names, field, index(member))).unzip();
+    let field_names: Vec<_> = fields.iter().map(|field| &field.name).collect();
+    let values = fields.iter().map(|field @ Field { ty, .. }| match field.is_nested() {
+        true => quote!(<#ty as #locus::Settings>::__assemble(__values)),
+        false => quote!(__values.take()),
+    });
+    let assembled =
+        if settings.stub { quote!(::core::unreachable!()) } else { quote!(Self { #(#field_names: #values),* }) };
+
+    let meta = meta::meta(&names, bundle.as_ref());
+    let checks = checks::checks(&names, bundle.as_ref());
+    let (handle_type, handle_impls) = handle::handle(&names);
+    let (key_type, key_impls) = keys::keys(&names);
+    quote! {
+        #handle_type
+        #key_type
+
+        const _: () = {
+            #vis struct __LocusParts(#(#part_types),*);
+
+            impl #name {
+                /// Starts a container for these settings. The id names its store.
+                #vis fn builder(app_id: impl ::core::convert::AsRef<::core::primitive::str>) -> #locus::Builder<Self> {
+                    <Self as #locus::Settings>::builder(app_id)
+                }
+            }
+
+            #[automatically_derived]
+            impl #locus::Settings for #name {
+                type Handle = #handle;
+                type Key = #key;
+                type __Words = [::core::sync::atomic::AtomicU64; #words];
+                type __Parts = __LocusParts;
+
+                const __META: &'static #private::Meta = &#meta;
+                const __MODE: #locus::BuildMode = #locus::build_mode!();
+
+                fn __assemble(__values: &mut #private::Values) -> Self {
+                    #assembled
+                }
+
+                fn __parts(__wiring: &#private::Wiring<'_>) -> __LocusParts {
+                    __LocusParts(#(#part_values),*)
+                }
+
+                fn __wrap(__handle: #locus::Handle<Self>) -> #handle {
+                    #handle { __handle }
+                }
+
+                fn __statics() -> &'static #private::Statics {
+                    static STATICS: #private::Statics = #private::Statics::empty();
+                    &STATICS
+                }
+
+                fn __touch(&self) {
+                    #(let _ = &self.#field_names;)*
+                }
+            }
+
+            #handle_impls
+            #key_impls
+            #checks
+        };
+    }
+}
+
+/// The type and the value of what the handle holds for a field that is no word.
+fn part(Names { locus, private, .. }: &Names<'_>, field: &Field, member: Literal) -> (TokenStream, TokenStream) {
+    let ty = &field.ty;
+    if field.is_nested() {
+        (quote!(<#ty as #locus::Settings>::Handle), quote!(__wiring.nested::<#ty>(#member)))
+    } else {
+        (quote!(#private::Cell<#ty>), quote!(__wiring.cell(#member)))
+    }
+}
+
+/// The field's doc comments, or `fallback` if it has none.
+fn docs(field: &Field, fallback: &str) -> TokenStream {
+    let docs = &field.docs;
+    if docs.is_empty() { quote!(#[doc = #fallback]) } else { quote!(#(#[doc = #docs])*) }
+}

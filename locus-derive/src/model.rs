@@ -1,0 +1,133 @@
+//! A settings struct as it was written. Each part keeps its tokens, for errors to point at.
+
+use std::fmt::Display;
+
+use proc_macro2::{Span, TokenStream};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::{Ident, LitStr, Type, Visibility};
+
+use crate::spelled::Spelled;
+
+pub struct Settings {
+    pub name: Ident,
+    pub vis: Visibility,
+    pub docs: Vec<TokenStream>,
+    /// The path of the library.
+    pub locus: TokenStream,
+    pub validate: Option<TokenStream>,
+    pub bundle: Option<LitStr>,
+    pub fields: Vec<Field>,
+    /// Whether this stands in for something that is no struct with named fields.
+    pub stub: bool,
+}
+
+pub struct Field {
+    pub name: Ident,
+    pub ty: Type,
+    pub spelled: Spelled,
+    pub docs: Vec<TokenStream>,
+    /// The attributes that were given.
+    pub given: Vec<Ident>,
+    pub key: Option<LitStr>,
+    pub persistence: Persistence,
+    pub default: Option<Initial>,
+    pub range: Option<Range>,
+    pub validate: Option<TokenStream>,
+    pub env: Option<LitStr>,
+    pub deprecated: Option<LitStr>,
+    pub aliases: Vec<LitStr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Persistence {
+    None,
+    Transient,
+    UserDefaults,
+}
+
+pub enum Initial {
+    /// Read as a source's value would be.
+    Literal(Literal),
+    /// A Rust value of the field's type.
+    Code(TokenStream),
+}
+
+pub struct Literal {
+    pub kind: LiteralKind,
+    pub tokens: TokenStream,
+}
+
+pub enum LiteralKind {
+    Bool(bool),
+    /// In base ten, with its sign and no suffix.
+    Number(String),
+    Text(String),
+    List(Vec<Literal>),
+}
+
+pub struct Range {
+    pub low: Option<Initial>,
+    pub high: Option<Initial>,
+    pub inclusive: bool,
+    pub tokens: TokenStream,
+}
+
+impl Field {
+    /// The attribute of this name, if it was given.
+    pub fn attribute(&self, name: &str) -> Option<&Ident> {
+        self.given.iter().find(|given| *given == name)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.attribute(name).is_some()
+    }
+
+    pub fn is_nested(&self) -> bool {
+        self.has("nested") || self.has("flatten")
+    }
+
+    /// Whether the getter is one atomic load.
+    pub fn is_word(&self) -> bool {
+        !self.is_nested() && self.spelled.is_word()
+    }
+
+    pub fn is_by_value(&self) -> bool {
+        self.has("copy") || self.spelled.is_by_value()
+    }
+
+    pub fn plain_name(&self) -> String {
+        self.name.unraw().to_string()
+    }
+
+    /// The key, or a nested struct's prefix, which is empty for `flatten`.
+    pub fn key(&self) -> String {
+        match &self.key {
+            _ if self.has("flatten") => String::new(),
+            Some(key) => key.value(),
+            None => self.plain_name(),
+        }
+    }
+
+    /// Where the key is written.
+    pub fn key_span(&self) -> Span {
+        self.key.as_ref().map_or_else(|| self.name.span(), LitStr::span)
+    }
+}
+
+#[derive(Default)]
+pub struct Errors(Vec<syn::Error>);
+
+impl Errors {
+    pub fn at(&mut self, tokens: impl ToTokens, message: impl Display) {
+        self.0.push(syn::Error::new_spanned(tokens, message));
+    }
+
+    pub fn at_span(&mut self, span: Span, message: impl Display) {
+        self.0.push(syn::Error::new(span, message));
+    }
+
+    pub fn into_tokens(self) -> impl Iterator<Item = TokenStream> {
+        self.0.into_iter().map(syn::Error::into_compile_error)
+    }
+}

@@ -1,0 +1,129 @@
+//! Reads the struct and its attributes into the model.
+
+mod attribute;
+mod value;
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Attribute, Data, DeriveInput, Fields, Ident, Meta};
+
+use crate::model::{Errors, Field, Initial, Persistence, Settings};
+use crate::spelled::Spelled;
+use attribute::Item;
+
+const ON_STRUCT: &[&str] = &["validate", "bundle", "crate"];
+const ON_FIELD: &[&str] = &[
+    "key",
+    "default",
+    "persistence",
+    "release_locked",
+    "range",
+    "validate",
+    "env",
+    "alias",
+    "deprecated",
+    "secret",
+    "copy",
+    "nested",
+    "flatten",
+];
+
+/// `None` if not even a stub can be generated.
+pub fn settings(input: DeriveInput, errors: &mut Errors) -> Option<Settings> {
+    if !input.generics.params.is_empty() {
+        errors.at(&input.generics, "a settings struct cannot be generic; write the concrete types");
+        return None;
+    }
+    let mut settings = Settings {
+        name: input.ident,
+        vis: input.vis,
+        docs: docs(&input.attrs),
+        locus: quote!(::locus),
+        validate: None,
+        bundle: None,
+        fields: Vec::new(),
+        stub: true,
+    };
+    for item in attribute::items(&input.attrs, "settings", ON_STRUCT, errors) {
+        match &*item.name.to_string() {
+            "validate" => settings.validate = item.path("path::to::function", errors),
+            "bundle" => settings.bundle = item.text("Settings.bundle", errors),
+            _ => settings.locus = item.path("path::to::locus", errors).unwrap_or(settings.locus),
+        }
+    }
+    let advice = "`Settings` needs a struct with named fields, such as `struct App { port: u16 }`";
+    match input.data {
+        Data::Struct(data) => match data.fields {
+            Fields::Named(named) => {
+                settings.fields = named.named.into_iter().filter_map(|given| field(given, errors)).collect();
+                settings.stub = false;
+            }
+            Fields::Unnamed(unnamed) => errors.at(unnamed, advice),
+            Fields::Unit => errors.at(&settings.name, advice),
+        },
+        Data::Enum(data) => {
+            errors.at(data.enum_token, format!("{advice}; for an enum as one setting's type, derive serde's traits"));
+        }
+        Data::Union(data) => errors.at(data.union_token, advice),
+    }
+    Some(settings)
+}
+
+fn field(given: syn::Field, errors: &mut Errors) -> Option<Field> {
+    let mut field = Field {
+        name: given.ident?,
+        spelled: Spelled::of(&given.ty),
+        ty: given.ty,
+        docs: docs(&given.attrs),
+        given: Vec::new(),
+        key: None,
+        persistence: Persistence::None,
+        default: None,
+        range: None,
+        validate: None,
+        env: None,
+        deprecated: None,
+        aliases: Vec::new(),
+    };
+    for item in attribute::items(&given.attrs, "setting", ON_FIELD, errors) {
+        field.given.push(Ident::clone(&item.name));
+        match &*item.name.to_string() {
+            "key" => field.key = item.text("server.url", errors),
+            "env" => field.env = item.text("DATABASE_URL", errors),
+            "deprecated" => field.deprecated = item.text("why", errors),
+            "alias" => field.aliases.extend(item.text("old.key", errors)),
+            "validate" => field.validate = item.path("path::to::function", errors),
+            "persistence" => field.persistence = persistence(&item, errors),
+            "range" => field.range = value::range(&item, errors),
+            "default" => {
+                let span = crate::expand::generated(item.name.span());
+                let implicit = || Initial::Code(quote_spanned!(span=> ::core::default::Default::default()));
+                field.default = Some(item.value.map_or_else(implicit, value::initial));
+            }
+            _ => item.flag(errors),
+        }
+    }
+    Some(field)
+}
+
+fn persistence(item: &Item, errors: &mut Errors) -> Persistence {
+    match item.text("user_defaults", errors).map(|text| (text.value(), text)) {
+        Some((name, _)) if name == "none" => Persistence::None,
+        Some((name, _)) if name == "transient" => Persistence::Transient,
+        Some((name, text)) if name != "user_defaults" => {
+            errors
+                .at(text, format!("unknown persistence {name:?}; write \"none\", \"transient\" or \"user_defaults\""));
+            // As writable, so that calls of its setter give no further errors.
+            Persistence::UserDefaults
+        }
+        _ => Persistence::UserDefaults,
+    }
+}
+
+fn docs(attributes: &[Attribute]) -> Vec<TokenStream> {
+    let doc = |attribute: &Attribute| match &attribute.meta {
+        Meta::NameValue(pair) if pair.path.is_ident("doc") => Some(pair.value.to_token_stream()),
+        _ => None,
+    };
+    attributes.iter().filter_map(doc).collect()
+}
