@@ -20,6 +20,8 @@ impl<'a> Budget<'a> {
     pub const ENTRY: usize = 6;
     /// An entry that cannot hold a table: `k=0` and a line end.
     pub const LINE: usize = 4;
+    /// A variable, whose name and value are both copied out of the input.
+    pub const VARIABLE: usize = 10;
 
     /// `what` starts the refusal, as in "the aliases expand to".
     pub fn new(input: &'a Input, what: &'static str) -> Self {
@@ -29,7 +31,7 @@ impl<'a> Budget<'a> {
     /// For structure that a format merely spells more tersely than JSON does. That matters only
     /// to memory, so a small input that fits a small limit is never refused for it.
     pub fn for_tables(input: &'a Input) -> Self {
-        Self { input, left: input.limits.size.max(1 << 20), what: "the tables expand to" }
+        Self { input, left: input.limits.size.max(1 << 20), what: "the keys and tables expand to" }
     }
 
     pub fn spend(&mut self, bytes: usize, at: u32) -> Result<(), Problem> {

@@ -6,7 +6,7 @@ use std::env::{self, VarError};
 
 use super::Input;
 use super::budget::Budget;
-use super::cursor::Cursor;
+use super::cursor::{Cursor, fitted};
 use crate::problem::{Problem, ProblemKind};
 use crate::value::{Entry, Node, NodeKind, Style};
 
@@ -17,10 +17,10 @@ pub(super) fn parse(input: &Input) -> Result<Node<'_>, Problem> {
     loop {
         parser.cursor.skip_while(|byte| byte.is_ascii_whitespace());
         match parser.cursor.peek() {
-            None => return Ok(Node { at: 0, kind: NodeKind::Map(parser.entries) }),
+            None => return Ok(Node { at: 0, kind: NodeKind::Map(fitted(parser.entries)) }),
             Some(b'#') => parser.cursor.skip_while(|byte| byte != b'\n'),
             Some(_) => {
-                lines.spend(Budget::LINE, parser.cursor.at())?;
+                lines.spend(Budget::VARIABLE, parser.cursor.at())?;
                 parser.variable()?;
             }
         }
