@@ -162,7 +162,7 @@ impl Member<'_> {
         // A member cut off from its cluster then says so, where it would leave a watch waiting.
         let mut headers = vec![("Content-Type", "application/json"), ("Grpc-Metadata-Hasleader", "true")];
         headers.extend((!token.is_empty()).then_some(("Authorization", token)));
-        let request = Request { address: &address, headers, body: Some(&body.to_string()), patience };
+        let request = Request { address: &address, headers, identifies: true, body: Some(&body.to_string()), patience };
         let response = self.gateway.client.send(&request, self.interrupt)?;
         if response.status() == 200 {
             return Ok(response);

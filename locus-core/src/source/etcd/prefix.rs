@@ -30,8 +30,13 @@ impl Prefix {
         interrupt: &'a Interrupt,
     ) -> Result<(Arc<Snapshot>, Member<'a>), Problem> {
         let read = |member| Snapshot::read(member, &self.options.prefix).map(Arc::new);
+        let before = Arc::clone(&lock(&self.last_read));
         let (snapshot, member) = self.gateway.on_any(limits, interrupt, read)?;
-        *lock(&self.last_read) = Arc::clone(&snapshot);
+        let mut last_read = lock(&self.last_read);
+        // Revisions decide only between reads that overlap: a restored cluster counts from lower down.
+        if Arc::ptr_eq(&last_read, &before) || snapshot.revision > last_read.revision {
+            *last_read = Arc::clone(&snapshot);
+        }
         Ok((snapshot, member))
     }
 

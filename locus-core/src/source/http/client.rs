@@ -16,13 +16,16 @@ use crate::sync::lock;
 
 pub(crate) struct Client {
     certificates: Certificates,
-    tls: OnceLock<Arc<ClientConfig>>,
+    /// Without the client certificate, and with it.
+    tls: [OnceLock<Arc<ClientConfig>>; 2],
 }
 
 pub(crate) struct Request<'a> {
     pub address: &'a Address,
     /// Of two with one name, the later counts.
     pub headers: Vec<(&'a str, &'a str)>,
+    /// Whether the client certificate may be shown.
+    pub identifies: bool,
     /// A request with a body is a `POST`.
     pub body: Option<&'a str>,
     pub patience: Patience,
@@ -39,7 +42,7 @@ pub(crate) enum Patience {
 
 impl Client {
     pub fn new(certificates: Certificates) -> Self {
-        Self { certificates, tls: OnceLock::new() }
+        Self { certificates, tls: Default::default() }
     }
 
     /// Any status is an answer, and no redirect is followed. Problems come with no origin.
@@ -52,7 +55,7 @@ impl Client {
         };
         let bytes = request.to_bytes(forward)?;
         let secure = peer.secure || tunnel.as_ref().is_some_and(|proxy| proxy.protocol() == ProxyProtocol::Https);
-        let tls = secure.then(|| self.tls()).transpose()?;
+        let tls = secure.then(|| self.tls(request.identifies)).transpose()?;
         let config = Agent::config_builder()
             .proxy(tunnel)
             .http_status_as_error(false)
@@ -80,12 +83,14 @@ impl Client {
         })
     }
 
-    fn tls(&self) -> Result<Arc<ClientConfig>, Problem> {
-        if let Some(config) = self.tls.get() {
+    fn tls(&self, identifies: bool) -> Result<Arc<ClientConfig>, Problem> {
+        let client = self.certificates.client.as_ref().filter(|_| identifies);
+        let kept = &self.tls[usize::from(client.is_some())];
+        if let Some(config) = kept.get() {
             return Ok(Arc::clone(config));
         }
-        let config = tls::configure(&self.certificates)?;
-        Ok(Arc::clone(self.tls.get_or_init(|| config)))
+        let config = tls::configure(&self.certificates.roots, client)?;
+        Ok(Arc::clone(kept.get_or_init(|| config)))
     }
 }
 

@@ -27,7 +27,6 @@ pub(crate) use response::Response;
 
 /// PEM text as the app gave it. It is parsed when `https` is first used.
 #[derive(Clone, Default)]
-#[cfg_attr(not(feature = "http"), expect(dead_code))]
 pub(crate) struct Certificates {
     /// Trusted besides the system's.
     pub roots: Vec<Vec<u8>>,

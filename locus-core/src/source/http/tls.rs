@@ -8,13 +8,15 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivateKeyDer};
 use rustls_platform_verifier::Verifier;
 
-use super::Certificates;
 use crate::problem::{Problem, ProblemKind};
 
 /// Loads the system's trust store, which takes milliseconds.
-pub(super) fn configure(certificates: &Certificates) -> Result<Arc<ClientConfig>, Problem> {
+pub(super) fn configure(
+    extra_roots: &[Vec<u8>],
+    client: Option<&(Vec<u8>, Vec<u8>)>,
+) -> Result<Arc<ClientConfig>, Problem> {
     let mut roots = Vec::new();
-    for pem in &certificates.roots {
+    for pem in extra_roots {
         roots.extend(chain(pem, "root")?);
     }
     let provider = provider();
@@ -35,7 +37,7 @@ pub(super) fn configure(certificates: &Certificates) -> Result<Arc<ClientConfig>
         // The name of rustls's door for any verifier but its own. This one checks in full.
         .dangerous()
         .with_custom_certificate_verifier(Arc::new(verifier.map_err(untrusting)?));
-    let Some((certificate, key)) = &certificates.client else { return Ok(Arc::new(builder.with_no_client_auth())) };
+    let Some((certificate, key)) = client else { return Ok(Arc::new(builder.with_no_client_auth())) };
     let key = PrivateKeyDer::from_pem_slice(key)
         .map_err(|_| invalid("the client's key must be PEM text with an unencrypted `PRIVATE KEY`".into()))?;
     let config = builder.with_client_auth_cert(chain(certificate, "client")?, key);

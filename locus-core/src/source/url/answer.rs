@@ -68,7 +68,7 @@ impl Fetch<'_> {
                 true => problem,
                 false => problem.noting(&format!("a redirect led to {}, without the headers", address.server())),
             };
-            let request = Request { address: &address, headers, body: None, patience };
+            let request = Request { address: &address, headers, identifies: at_home, body: None, patience };
             let response = self.client.send(&request, self.interrupt).map_err(failed)?;
             match (response.status(), known) {
                 (304, Some(known)) => return Ok(Arc::clone(known)),

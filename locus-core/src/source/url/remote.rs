@@ -1,6 +1,6 @@
 //! Reads and polls a server, and decides what stands in while it is away.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -29,9 +29,14 @@ pub(super) struct Remote {
     /// Until when the server asked to be left alone.
     quiet_until: Mutex<Option<Instant>>,
     has_been_read: AtomicBool,
+    /// How many reads, as against polls, containers have accepted.
+    reads: AtomicU64,
     /// Whether a read gave the cache with no word from the server.
     gave_cache: AtomicBool,
 }
+
+/// The answer that a task last gave its container, and the count of `reads` just before.
+type Held = Arc<Mutex<Option<(Arc<Answer>, u64)>>>;
 
 impl Remote {
     pub fn new(address: Address, options: Options) -> Self {
@@ -44,6 +49,7 @@ impl Remote {
             on_disk: Mutex::default(),
             quiet_until: Mutex::default(),
             has_been_read: AtomicBool::new(false),
+            reads: AtomicU64::new(0),
             gave_cache: AtomicBool::new(false),
         }
     }
@@ -64,24 +70,31 @@ impl Remote {
             from_cache = Some(document);
             known = Some(answer);
         }
-        let answer = match (self.fetch(known.as_ref(), limits, &Interrupt::default()), &known) {
-            (Ok(answer), _) => answer,
-            (Err(problem), Some(known)) if self.cache.is_some() && is_outage_or_cut(&problem) => {
+        let answer = match self.fetch(known.as_ref(), limits, &Interrupt::default()) {
+            Ok(answer) => answer,
+            Err(problem) => {
+                // A poll may have got through while this read was waiting.
+                if let Some(later) = lock(&self.accepted).clone() {
+                    (known, from_cache) = (Some(later), None);
+                }
+                let Some(cached) = known.clone().filter(|_| self.cache.is_some() && is_outage_or_cut(&problem)) else {
+                    let mut document = self.forgive(problem)?;
+                    document.warnings.append(&mut warnings);
+                    return Ok(document);
+                };
                 self.gave_cache.store(true, Ordering::Relaxed);
                 warnings.push(problem.noting("the cached answer is used"));
-                Arc::clone(known)
-            }
-            (Err(problem), _) => {
-                let mut document = self.forgive(problem)?;
-                document.warnings.append(&mut warnings);
-                return Ok(document);
+                cached
             }
         };
         let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
         let mut document = from_cache.filter(|_| !is_new).map_or_else(|| self.decode(&answer, limits), Ok)?;
         document.warnings = warnings;
         let remote = Arc::clone(self);
-        document.on_applied = Some(Box::new(move || remote.accept(answer, is_new)));
+        document.on_applied = Some(Box::new(move || {
+            remote.reads.fetch_add(1, Ordering::SeqCst);
+            remote.accept(answer, is_new);
+        }));
         Ok(document)
     }
 
@@ -161,7 +174,7 @@ impl Remote {
         let interrupt = Interrupt::on(&notifier.stop);
         let limits = self.options.limits(&notifier.context);
         let interval = self.options.poll.unwrap_or(RETRY);
-        let held = Arc::new(Mutex::new(None));
+        let held = Held::default();
         let mut wait = if at_once { Duration::ZERO } else { pause(interval, 0) };
         let mut failures = 0u32;
         while notifier.sleep(wait.max(self.quiet_time())) {
@@ -188,24 +201,24 @@ impl Remote {
         left.map_or(Duration::ZERO, |left| left + pause(left / 10, 0))
     }
 
-    /// `held` is what this task last gave its container. A 304 means "nothing new" only if it is
-    /// about that answer, not about one that a reload or another container accepted since.
+    /// A 304 means "nothing new" only if this container surely holds that answer: another container
+    /// may have accepted it, or a reload may have put a different one in its place.
     fn polled(
         self: &Arc<Self>,
         answer: Arc<Answer>,
         known: Option<Arc<Answer>>,
-        held: &Arc<Mutex<Option<Arc<Answer>>>>,
+        held: &Held,
         limits: Limits,
     ) -> Result<Document, Problem> {
-        let is_answer = |other: &Option<Arc<Answer>>| other.as_ref().is_some_and(|other| Arc::ptr_eq(other, &answer));
-        if is_answer(&lock(held)) {
+        let reads = self.reads.load(Ordering::SeqCst);
+        if lock(held).as_ref().is_some_and(|(given, then)| Arc::ptr_eq(given, &answer) && *then == reads) {
             return Ok(Document::keeping_layer(Vec::new()));
         }
-        let is_new = !is_answer(&known);
+        let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
         let mut document = self.decode(&answer, limits)?;
         let (remote, held) = (Arc::clone(self), Arc::clone(held));
         document.on_applied = Some(Box::new(move || {
-            *lock(&held) = Some(Arc::clone(&answer));
+            *lock(&held) = Some((Arc::clone(&answer), reads));
             remote.accept(answer, is_new);
         }));
         Ok(document)

@@ -140,7 +140,7 @@ macro_rules! shared {
             }
 
             /// Identifies the app to a server that asks, by a certificate chain and its private
-            /// key, both PEM text.
+            /// key, both PEM text. Like a header, it follows no redirect to another origin.
             #[must_use]
             pub fn client_certificate(self, chain: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Self {
                 let client = Some((chain.as_ref().into(), key.as_ref().into()));
