@@ -1,9 +1,10 @@
-use locus::{Format, ProblemKind};
+use locus::store::MemoryStore;
+use locus::{Container, Error, Format, Limits, ProblemKind};
 
-use crate::support::{is_built, raw_plist, read, refusal, try_read};
+use crate::support::{Bytes, is_built, raw_plist, read, refusal, try_read};
 
 /// Every way to nest, each with `levels` levels including the outermost.
-pub fn nestings(levels: usize) -> Vec<(Format, Vec<u8>)> {
+fn nestings(levels: usize) -> Vec<(Format, Vec<u8>)> {
     let inner = levels - 1;
     let around = |open: &str, inside: &str, close: &str| [&open.repeat(inner), inside, &close.repeat(inner)].concat();
     let dotted = |parts: usize| vec!["a"; parts].join(".");
@@ -59,4 +60,34 @@ fn sixteen_mebibytes_pass_and_one_byte_more_does_not() {
     assert_eq!(read(Format::Ini, &bytes).to_string(), "{}");
     bytes.push(b'#');
     assert_eq!(refusal(Format::Ini, bytes, ProblemKind::Limit), "app: the input is more than the size limit of 16 MiB");
+}
+
+fn load(limits: Limits, format: Format, bytes: impl Into<Vec<u8>>) -> Result<Container, Error> {
+    Container::builder("formats").store(MemoryStore::new()).limits(limits).source(Bytes(format, bytes.into())).load()
+}
+
+#[test]
+fn a_raised_depth_limit_fits_a_usual_stack() {
+    let check = || {
+        for (format, bytes) in nestings(250) {
+            load(Limits::new().max_depth(250), format, bytes.clone()).unwrap();
+            assert_eq!(load(Limits::new().max_depth(249), format, bytes).unwrap_err().kind(), ProblemKind::Limit);
+        }
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(check).unwrap().join().unwrap();
+}
+
+#[test]
+fn shapes_that_would_take_undue_memory_count_against_the_size_limit() {
+    let dotted: String = (0..5000).map(|n| format!("k{n}{} = 1\n", ".a".repeat(60))).collect();
+    for (format, text) in [
+        (Format::Toml, dotted),
+        (Format::Yaml, format!("a: [[{}]]", "0,".repeat(200_000))),
+        (Format::Dotenv, "A=\n".repeat(200_000)),
+    ] {
+        if is_built(format) {
+            let error = load(Limits::new().max_size(1 << 20), format, text).unwrap_err();
+            assert!(error.to_string().contains("more than the size limit of 1 MiB"), "{error}");
+        }
+    }
 }

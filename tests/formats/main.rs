@@ -1,5 +1,6 @@
 //! Every format, read as users write it.
 
+mod agreement;
 mod dotenv;
 mod encodings;
 mod ini;

@@ -71,7 +71,8 @@ fn key<'a>(cursor: &mut Cursor<'a>) -> Result<(Cow<'a, str>, u32), Problem> {
 }
 
 fn leaf<'a>(cursor: &mut Cursor<'a>, tag: &Tag<'a>) -> Result<NodeKind<'a>, Problem> {
-    let (read, wanted): (fn(Cow<'a, str>) -> Option<NodeKind<'a>>, _) = match tag.name {
+    type Read<'a> = fn(Cow<'a, str>) -> Option<NodeKind<'a>>;
+    let (read, wanted): (Read<'a>, _) = match tag.name {
         "string" => return Ok(NodeKind::Text(markup::text(cursor, tag)?, Style::Quoted)),
         "true" => (|text| text.is_empty().then_some(NodeKind::Bool(true)), "nothing"),
         "false" => (|text| text.is_empty().then_some(NodeKind::Bool(false)), "nothing"),
