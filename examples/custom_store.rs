@@ -7,7 +7,13 @@ use std::path::PathBuf;
 use locus::serde_json::{self, Value as Json, json};
 use locus::source::Context;
 use locus::store::{Edit, Saved, Store, check_conformance};
-use locus::{Error, ProblemKind, Value};
+use locus::{Error, ProblemKind, Settings, Value};
+
+#[derive(Settings)]
+struct App {
+    #[setting(persistence = "user_defaults", default = 5)]
+    volume: u8,
+}
 
 struct Journal(PathBuf);
 
@@ -95,5 +101,12 @@ pub(crate) fn main() -> Result<(), Error> {
     let folder = tempfile::tempdir()?;
     check_conformance(|| Journal(folder.path().join("checked.jsonl")))?;
     println!("The journal keeps every promise of a store.");
+
+    let path = folder.path().join("settings.jsonl");
+    let start = || App::builder("com.example.journal").store(Journal(path.clone())).load();
+    start()?.set_volume(7)?;
+    start()?.set_volume(11)?;
+    println!("After a restart the volume is {}, and the journal reads:", start()?.volume());
+    print!("{}", std::fs::read_to_string(&path)?);
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Stores, on real files and with real processes.
 
+mod app;
 mod broken;
 mod conformance;
 mod files;

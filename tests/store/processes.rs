@@ -8,9 +8,10 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use locus::store::{FileStore, Store};
+use locus::store::{FileStore, Saved, Store};
 use locus::{ProblemKind, Value};
 
+use crate::app;
 use crate::support::{EXTENSIONS, Place, edit, load, set};
 
 const NOBODY: u32 = 65534;
@@ -38,10 +39,26 @@ fn child() {
         "count until killed" => loop {
             eprintln!("{}", count(&store));
         },
-        "count to 250" => (0..250).for_each(|_| _ = count(&store)),
+        "count to 250" => {
+            let app = app::builder(store).load().unwrap();
+            (0..250).for_each(|_| _ = app.container().update("count", |count: u32| count + 1).unwrap());
+        }
+        "migrate" => {
+            let double = |saved: &mut Saved| {
+                saved.set("count", saved.get("count").and_then(Value::as_i64).ok_or("no count")? * 2);
+                Ok(())
+            };
+            assert_eq!(app::builder(store).migration(1, double).load().unwrap().count(), 42);
+        }
+        "set the theme" => app::builder(store).load().unwrap().set_theme("dark").unwrap(),
+        "fail to set" => {
+            let app = app::builder(store).load().unwrap();
+            assert_eq!(app.set_theme("x".repeat(100_000)).unwrap_err().kind(), ProblemKind::Io);
+            assert_eq!(app.theme(), "light");
+        }
         "fail to save" => {
             assert_eq!(set(&store, "a", "x".repeat(100_000)).unwrap_err().kind(), ProblemKind::Io);
-            let migrate = |saved: &mut locus::store::Saved| {
+            let migrate = |saved: &mut Saved| {
                 saved.set_version(1);
                 saved.set("a", "x".repeat(100_000));
             };
@@ -133,16 +150,42 @@ fn four_processes_with_250_updates_each_count_to_1000() {
 }
 
 #[test]
+fn processes_that_start_together_migrate_once() {
+    let place = Place::new("plist");
+    set(&place.store(), "count", 21).unwrap();
+    let children = [(); 4].map(|()| instruct(&mut this_binary(), "migrate", &place.path).spawn().unwrap());
+    for output in children.map(|child| child.wait_with_output().unwrap()) {
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    }
+    assert_eq!(place.get("count"), Some(42.into()));
+    assert_eq!(place.names(), ["app.plist", "app.plist.v0"]);
+}
+
+#[cfg(feature = "watch")]
+#[test]
+fn a_watched_store_follows_another_process() {
+    let place = Place::new("plist");
+    let path = place.folder.path().join("not/there/yet.plist");
+    let app = app::builder(FileStore::new(&path)).watch().load().unwrap();
+    let (send, heard) = std::sync::mpsc::channel();
+    let _subscription = app.on_theme_change(move |theme| _ = send.send(theme.to_string()));
+    succeed(instruct(&mut this_binary(), "set the theme", &path));
+    assert_eq!(heard.recv_timeout(Duration::from_secs(60)).unwrap(), "dark");
+}
+
+#[test]
 fn a_save_that_runs_out_of_space_changes_nothing() {
     for extension in EXTENSIONS {
         let place = Place::new(extension);
         set(&place.store(), "a", 1).unwrap();
         let before = (place.text(), place.names());
         // A cap on the size of files makes a write fail part of the way through, as a full disk does.
-        let mut shell = Command::new("sh");
-        shell.args(["-c", r#"trap '' XFSZ; ulimit -f 8; exec "$0" "$@""#]).arg(std::env::current_exe().unwrap());
-        succeed(instruct(&mut shell, "fail to save", &place.path));
-        assert_eq!((place.text(), place.names()), before);
+        for job in ["fail to save", "fail to set"] {
+            let mut shell = Command::new("sh");
+            shell.args(["-c", r#"trap '' XFSZ; ulimit -f 8; exec "$0" "$@""#]).arg(std::env::current_exe().unwrap());
+            succeed(instruct(&mut shell, job, &place.path));
+            assert_eq!((place.text(), place.names()), before);
+        }
     }
 }
 

@@ -75,6 +75,8 @@ impl Inner {
 
     /// The saved values, if the app chose a store or `schema` needs one.
     fn open_store(&self, schema: &Schema) -> Result<Option<Saved>, Error> {
+        #[cfg(feature = "apple")]
+        lock(&self.options.context.keys).extend(schema.iter().map(|(_, spec)| spec.key.to_string()));
         let wanted = self.saving.store.get().is_some() || schema.iter().any(|(_, spec)| spec.is_saved());
         wanted.then(|| self.saving.load(&self.options.context)).transpose()
     }
@@ -152,6 +154,8 @@ impl Container {
 
         let bind = |layer: &Layer| layer.parts.iter().map(|part| binder.bind_late(part, layer.overriding)).collect();
         let late: Vec<Vec<Bound>> = state.layers.iter().map(bind).collect();
+        #[cfg(feature = "apple")]
+        lock(&inner.options.context.keys).extend(batch.schema.iter().map(|(_, spec)| spec.key.to_string()));
         let opened = if state.current.saved.is_none() { inner.open_store(&batch.schema)? } else { None };
         let blank =
             Current { store: state.current.store.clone().or_else(|| inner.saving.origin()), ..Current::default() };

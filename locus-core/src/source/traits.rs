@@ -59,7 +59,7 @@ pub struct Context {
     pub(crate) refreshing: bool,
     /// The keys of the registered settings, for a store that cannot list its forced values.
     #[cfg(feature = "apple")]
-    pub(crate) keys: Arc<Vec<String>>,
+    pub(crate) keys: Arc<std::sync::Mutex<std::collections::BTreeSet<String>>>,
 }
 
 impl Context {

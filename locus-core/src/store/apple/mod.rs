@@ -17,6 +17,7 @@ use crate::files::{PATIENCE, Target};
 use crate::format::{Format, Input, write};
 use crate::problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 use crate::source::{Context, Watch};
+use crate::sync::lock;
 use crate::value::Value;
 
 /// What the store needs of the system. Values cross as the bytes of a property list.
@@ -117,7 +118,7 @@ impl Domain<'_> {
 
     /// Forced keys cannot be listed, so each key that matters is asked about.
     fn with_forced(&self, mut saved: Saved) -> Result<Saved, Problem> {
-        for key in self.context.keys.iter().chain(saved.values.keys()) {
+        for key in lock(&self.context.keys).iter().chain(saved.values.keys()) {
             if let Some(bytes) = self.system.forced(self.name, &escape::encode_key(key, Format::Plist)) {
                 let input = Input::new(self.origin.clone(), Format::Plist, bytes, self.context.limits)?;
                 saved.forced.insert(key.clone(), escape::decode(input.parse()?.to_value()));

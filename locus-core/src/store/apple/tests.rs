@@ -6,7 +6,6 @@ use std::sync::Mutex;
 use super::*;
 use crate::format::Limits;
 use crate::store::check_conformance;
-use crate::sync::lock;
 
 /// Values by domain and key.
 type Domains = BTreeMap<(String, String), Value>;
@@ -114,11 +113,27 @@ fn forced_values_come_apart_from_saved_ones_and_are_never_saved() {
     let mac = Mac::new();
     mac.set("saved", 1).unwrap();
     lock(&mac.system).forced = [(at("app", "saved"), 8.into()), (at("app", "unsaved"), 9.into())].into();
-    let context = Context { keys: vec!["unsaved".into(), "free".into()].into(), ..Context::new("app") };
+    let context = Context::new("app");
+    lock(&context.keys).extend(["unsaved".into(), "free".into()]);
     let saved = mac.run(AppleStore::new()).load(&context).unwrap();
     assert_eq!(saved.forced, [("saved".into(), 8.into()), ("unsaved".into(), 9.into())].into());
     mac.set("free", 2).unwrap();
     assert_eq!(lock(&mac.system).disk, [(at("app", "saved"), 1.into()), (at("app", "free"), 2.into())].into());
+}
+
+#[test]
+fn a_forced_value_overrides_its_setting_until_it_is_lifted() {
+    let mac = Mac::new();
+    lock(&mac.system).forced.insert(at("app", "port"), 443.into());
+    let settings = ["port", "free"].map(|key| crate::user_default::<u16>(key).default(80u16));
+    let container =
+        crate::Container::builder("app").store(mac.run(AppleStore::new())).register(settings).load().unwrap();
+    container.set("free", 1).unwrap();
+    assert_eq!(container.get::<u16>("port").unwrap(), 443);
+    assert_eq!(container.set("port", 1).unwrap_err().kind(), ProblemKind::Overridden);
+    lock(&mac.system).forced.clear();
+    container.reload().unwrap();
+    assert_eq!(container.get::<u16>("port").unwrap(), 80);
 }
 
 #[test]
