@@ -70,6 +70,8 @@ fn tls_works_with_a_client_certificate_and_a_user() {
     add_users(&mut cluster);
     let trusting = cluster.source().credentials("app", "swordfish").root_certificate(certificates.pem("ca.pem"));
     assert!(inspect(&trusting).is_err());
+    let named = trusting.clone().client_certificate(certificates.pem("named.pem"), certificates.pem("named.key"));
+    assert!(failure(&named, Refused).contains("has a CN"));
     let source = trusting.client_certificate(certificates.pem("client.pem"), certificates.pem("client.key"));
     let app = load(source.clone()).unwrap();
     for level in [2, 3] {

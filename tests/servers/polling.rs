@@ -133,3 +133,14 @@ fn a_file_url_polls_too() {
     std::fs::write(path, r#"{"level": 1}"#).unwrap();
     eventually("the file applies", || app.level() == 1);
 }
+
+#[test]
+#[cfg(feature = "watch")]
+fn a_file_url_is_watched_as_a_path() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let source = JsonSource::new(format!("file://{}/my%20app.json", folder.path().display())).optional();
+    let builder = crate::support::App::builder("test.servers").store(locus::store::MemoryStore::new());
+    let app = builder.source(source).watch().load().unwrap();
+    std::fs::write(folder.path().join("my app.json"), r#"{"level": 1}"#).unwrap();
+    eventually("the file applies", || app.level() == 1);
+}

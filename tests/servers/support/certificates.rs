@@ -10,7 +10,7 @@ use super::process::{Nginx, installed};
 pub struct Certificates(TempDir);
 
 impl Certificates {
-    /// The server's is for 127.0.0.1 alone. The client's has no CN, which etcd's gateway refuses.
+    /// The server's is for 127.0.0.1 alone. Only `named` has a CN, which etcd's gateway refuses.
     pub fn new() -> Option<Self> {
         let (openssl, folder) = (installed("openssl")?, TempDir::new().unwrap());
         let config = "[req]\ndistinguished_name = name\n[name]\n\
@@ -21,9 +21,9 @@ impl Certificates {
             let output = Command::new(&openssl).args(line.split(' ')).current_dir(&folder).output().unwrap();
             assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         };
-        for (name, serial) in [("ca", 1), ("server", 2), ("client", 3)] {
+        for (name, field, serial) in [("ca", "O", 1), ("server", "O", 2), ("client", "O", 3), ("named", "CN", 4)] {
             run(format!("ecparam -name prime256v1 -genkey -noout -out {name}.key"));
-            run(format!("req -new -config config -key {name}.key -subj /O={name} -out {name}.csr"));
+            run(format!("req -new -config config -key {name}.key -subj /{field}={name} -out {name}.csr"));
             let signer = if name == "ca" { "ca -signkey ca.key" } else { "leaf -CA ca.pem -CAkey ca.key" };
             let files = format!("-in {name}.csr -out {name}.pem -extfile config");
             run(format!("x509 -req -sha256 -days 2 -set_serial {serial} {files} -extensions {signer}"));
