@@ -77,6 +77,16 @@ impl Target for Line {
         }
     }
 
+    #[cfg(feature = "watch")]
+    fn refresh_if(&self, intact: &dyn Fn() -> bool) {
+        // A store is replaced atomically, so no read of it is torn.
+        let Some(source) = &self.source else { return self.refresh() };
+        let delivery = Delivery::take(source, &self.tickets, || guarded(|| source.read(&self.context)));
+        if intact() {
+            self.run(|inner| inner.apply(vec![delivery?], &Aim::Own));
+        }
+    }
+
     fn apply(&self, read: &mut dyn FnMut() -> Result<Document, Error>) {
         let Some(source) = &self.source else { return };
         let delivery = Delivery::take(source, &self.tickets, || guarded(read));

@@ -20,7 +20,8 @@ pub struct Watch {
 
 impl Watch {
     /// Asks to be read again when this file, or anything in this folder, changes, appears or goes.
-    /// It has effect only in a container built with `watch()`.
+    /// A folder's hidden files and backups (`name~`) do not count. It has effect only in a
+    /// container built with `watch()`.
     pub fn path(&mut self, path: impl Into<PathBuf>) {
         self.paths.push(path.into());
     }
@@ -40,6 +41,9 @@ impl fmt::Debug for Watch {
 /// The container's side of a [`Notifier`].
 pub(crate) trait Target: Send + Sync {
     fn refresh(&self);
+    /// Like `refresh`, but a source's read is dropped, failed or not, unless `intact` holds after it.
+    #[cfg(feature = "watch")]
+    fn refresh_if(&self, intact: &dyn Fn() -> bool);
     fn apply(&self, read: &mut dyn FnMut() -> Result<Document, Error>);
     fn report(&self, error: Error);
 }

@@ -8,6 +8,7 @@ mod events;
 mod settle;
 mod survey;
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -75,12 +76,9 @@ impl Followed {
         let Survey { state, places } = Survey::of(&self.paths);
         let coverage = events.aim(self.index, places);
         let verdict = self.settling.observe(state, news, Instant::now());
-        if verdict == Verdict::Ready {
-            self.notifier.refresh();
-            self.settling.applied();
-        }
+        let torn = verdict == Verdict::Ready && !self.refresh();
         // Something may have changed between the survey and the start of a new watch.
-        let pause = if coverage.widened {
+        let pause = if coverage.widened || torn {
             GATHER
         } else if coverage.complete {
             SAFETY_POLL
@@ -91,5 +89,64 @@ impl Followed {
             Verdict::Wait(until) => until.min(Instant::now() + pause),
             Verdict::Ready | Verdict::Unchanged => Instant::now() + pause,
         };
+    }
+
+    /// Returns `false` if the next save began during the read, which then counts for nothing.
+    fn refresh(&mut self) -> bool {
+        let intact = Cell::new(true);
+        self.notifier.target.refresh_if(&|| {
+            intact.set(Survey::of(&self.paths).state == *self.settling.seen());
+            intact.get()
+        });
+        if intact.get() {
+            self.settling.applied();
+        }
+        intact.get()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+    use crate::problem::Error;
+    use crate::source::watch::Target;
+    use crate::source::{Context, Document};
+
+    /// Sends its file's content at each refresh.
+    struct Reader(PathBuf, mpsc::Sender<String>);
+
+    impl Target for Reader {
+        fn refresh(&self) {}
+
+        fn refresh_if(&self, intact: &dyn Fn() -> bool) {
+            let content = std::fs::read_to_string(&self.0).unwrap();
+            if intact() {
+                self.1.send(content).unwrap();
+            }
+        }
+
+        fn apply(&self, _: &mut dyn FnMut() -> Result<Document, Error>) {}
+
+        fn report(&self, _: Error) {}
+    }
+
+    #[test]
+    fn with_no_events_edits_are_found_by_polling_until_stopped() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        std::fs::write(&path, "1").unwrap();
+        let (stop, (sender, contents)) = (Arc::new(Stop::default()), mpsc::channel());
+        let target = Arc::new(Reader(path.clone(), sender));
+        let notifier = Notifier { target, stop: Arc::clone(&stop), context: Context::new("test") };
+        let thread = std::thread::spawn(prepare_with(Events::new(1), vec![(vec![path.clone()], notifier)], &stop));
+        let next = || contents.recv_timeout(Duration::from_secs(30));
+        assert_eq!(next().unwrap(), "1");
+        std::fs::write(&path, "2").unwrap();
+        assert_eq!(next().unwrap(), "2");
+        stop.raise();
+        assert_eq!(next(), Err(mpsc::RecvTimeoutError::Disconnected));
+        thread.join().unwrap();
     }
 }

@@ -78,6 +78,10 @@ impl Settling {
         if now < ready { Verdict::Wait(ready) } else { Verdict::Ready }
     }
 
+    pub fn seen(&self) -> &State {
+        &self.seen
+    }
+
     /// Notes that what was last observed has been read.
     pub fn applied(&mut self) {
         self.applied = self.seen.clone();
