@@ -1,0 +1,11 @@
+//! A container built with `watch()` follows its files.
+
+#![cfg(feature = "watch")]
+
+mod support;
+
+mod edits;
+mod folders;
+mod lifetime;
+mod links;
+mod unfinished;
