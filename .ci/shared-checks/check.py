@@ -42,6 +42,9 @@ SWIFT = {
 
 def differences(found, expected, where=""):
     """Says where two values differ. Unlike `==`, it tells true from 1 and 1 from 1.0."""
+    if isinstance(expected, bytes):
+        # JSON has no binary data, so `inspect` prints a list of numbers.
+        expected = list(expected)
     if isinstance(found, dict) and isinstance(expected, dict):
         for key in sorted(found.keys() | expected.keys()):
             if key in found and key in expected:
