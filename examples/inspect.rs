@@ -2,6 +2,7 @@
 //!
 //! ```text
 //! cargo run --example inspect -- PATH
+//! cargo run --example inspect -- --rust PATH    # a struct for the bundle instead
 //! ```
 
 use std::error::Error;
@@ -9,13 +10,15 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use locus::export::struct_for_bundle;
 use locus::source::{BundleSource, FileSource, FolderSource, Source, inspect};
 use locus::{Value, serde_json};
 
-const USAGE: &str = "usage: inspect [--folder] PATH
+const USAGE: &str = "usage: inspect [--folder | --rust] PATH
 
 PATH is a Settings.bundle, or a TOML, JSON, YAML, plist, INI or .env file.
-  --folder  PATH is a folder with one file per key";
+  --folder  PATH is a folder with one file per key
+  --rust    PATH is a Settings.bundle: print a struct that loads it";
 
 fn main() -> ExitCode {
     match run() {
@@ -32,6 +35,7 @@ fn run() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<PathBuf> = std::env::args_os().skip(1).map(PathBuf::from).collect();
     let source: Box<dyn Source> = match &arguments[..] {
         [flag] if flag == "--help" || flag == "-h" => return print(USAGE),
+        [flag, path] if flag == "--rust" => return print(struct_for_bundle(&BundleSource::new(path))?.trim_end()),
         [flag, path] if flag == "--folder" => Box::new(FolderSource::new(path)),
         [path] if path.to_string_lossy().starts_with("--") => return Err(USAGE.into()),
         [path] if is_bundle(path) => Box::new(BundleSource::new(path)),

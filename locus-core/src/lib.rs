@@ -15,6 +15,8 @@ pub mod store;
 
 mod container;
 
+pub mod export;
+
 pub use container::{
     Builder, Candidate, Change, Container, Explanation, Handle, LayerKind, Reading, Receiver, Ref, Setting, Settings,
     Snapshot, Subscription, Transaction,

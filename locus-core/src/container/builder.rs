@@ -117,6 +117,15 @@ impl<S> Builder<S> {
         batch
     }
 
+    /// The settings, the app id and the prefix of the environment's variables, with nothing read.
+    #[cfg(feature = "export")]
+    pub(crate) fn describe(&self) -> (Batch, &str, &str) {
+        let mut prefixes =
+            self.sources.iter().filter_map(|(source, _)| source.__env_prefix(crate::source::traits::Sealed));
+        let prefix = prefixes.find(|prefix| !prefix.is_empty()).unwrap_or_default();
+        (self.batch(self.registrations.clone()), self.options.context.app_id(), prefix)
+    }
+
     pub(crate) fn load_container(mut self) -> Result<Container, Error> {
         if self.saving.migrations.first().is_some_and(|(version, _)| *version == 0) {
             return Err(Error::new(ProblemKind::Migration, "a migration to version 0 would never run: count from 1"));

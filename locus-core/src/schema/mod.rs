@@ -6,7 +6,7 @@ mod directory;
 pub(crate) mod meta;
 mod names;
 pub(crate) mod naming;
-mod range;
+pub(crate) mod range;
 mod registration;
 mod spec;
 pub(crate) mod table;

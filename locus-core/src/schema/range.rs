@@ -13,7 +13,7 @@ pub(crate) struct Range {
 }
 
 /// A number, or a duration in seconds.
-fn magnitude(value: &Value) -> Option<f64> {
+pub(crate) fn magnitude(value: &Value) -> Option<f64> {
     match value {
         Value::Text(text) => scalar::real(text).or_else(|| Some(time::duration(text)?.as_secs_f64())),
         value => value.as_f64(),

@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::fmt;
 
 use super::part::{Body, Part, Unknown, Variable, Variables};
+use super::traits::Sealed;
 use super::{Context, Document, Source};
 use crate::problem::Error;
 use crate::value::Node;
@@ -75,6 +76,10 @@ impl Source for EnvSource {
     fn identity(&self) -> String {
         ["environment\0", &self.prefix].concat()
     }
+
+    fn __env_prefix(&self, _: Sealed) -> Option<&str> {
+        Some(&self.prefix)
+    }
 }
 
 // Not derived: the variables may hold secrets.
@@ -94,7 +99,7 @@ fn variable((name, value): (OsString, OsString)) -> Variable {
 }
 
 /// A prefix as a variable's name spells it, without the underscore that ends it.
-pub(super) fn variable_prefix(given: &str) -> String {
+pub(crate) fn variable_prefix(given: &str) -> String {
     let spell = |c: char| if matches!(c, '.' | '-') { '_' } else { c.to_ascii_uppercase() };
     given.trim_end_matches('_').chars().map(spell).collect()
 }

@@ -3,7 +3,7 @@
 mod args;
 pub(crate) mod bundle;
 mod document;
-mod env;
+pub(crate) mod env;
 #[cfg(feature = "etcd")]
 mod etcd;
 mod file;
@@ -16,7 +16,7 @@ mod location;
 pub(crate) mod part;
 mod reading;
 mod text;
-mod traits;
+pub(crate) mod traits;
 mod url;
 pub(crate) mod watch;
 

@@ -24,7 +24,17 @@ pub trait Source: Send + Sync + 'static {
     fn watch(&self, watch: &mut Watch) {
         let _ = watch;
     }
+
+    /// The prefix of an environment source, which exports need without reading anything.
+    #[doc(hidden)]
+    fn __env_prefix(&self, _: Sealed) -> Option<&str> {
+        None
+    }
 }
+
+/// Other crates cannot name this, so they can neither call nor override a method that takes it.
+#[derive(Debug)]
+pub struct Sealed;
 
 macro_rules! forward {
     ($($pointer:ident),+) => {$(
@@ -43,6 +53,10 @@ macro_rules! forward {
 
             fn watch(&self, watch: &mut Watch) {
                 S::watch(self, watch);
+            }
+
+            fn __env_prefix(&self, sealed: Sealed) -> Option<&str> {
+                S::__env_prefix(self, sealed)
             }
         }
     )+};

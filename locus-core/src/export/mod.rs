@@ -1,0 +1,23 @@
+//! Describes the settings to people and to other tools, and a Settings.bundle to the compiler.
+//!
+//! `Exporter` needs the feature `export`.
+
+mod rust;
+mod text;
+
+#[cfg(feature = "export")]
+mod bundle;
+#[cfg(feature = "export")]
+mod catalog;
+#[cfg(feature = "export")]
+mod exporter;
+#[cfg(feature = "export")]
+mod markdown;
+#[cfg(feature = "export")]
+mod schema;
+#[cfg(feature = "export")]
+mod template;
+
+#[cfg(feature = "export")]
+pub use exporter::Exporter;
+pub use rust::struct_for_bundle;

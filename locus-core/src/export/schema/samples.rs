@@ -1,0 +1,144 @@
+//! Finds the required fields of the app's own structs, which serde tells only by refusing a value.
+
+use crate::schema::Type;
+use crate::value::{Misfit, Node, Notes, Shape, Value};
+
+/// Text that the usual parsed types take: URLs, addresses, versions, ids and dates.
+const TEXTS: [&str; 11] = [
+    "1",
+    "a",
+    "https://example.com/",
+    "127.0.0.1",
+    "127.0.0.1:1",
+    "::1",
+    "[::1]:1",
+    "1.0.0",
+    "a@example.com",
+    "00000000-0000-0000-0000-000000000000",
+    "2000-01-01T00:00:00Z",
+];
+
+/// A place within a setting's type, at which values can be tried.
+#[derive(Clone)]
+pub(super) struct Place<'t> {
+    /// `None` where no value can be put.
+    ty: Option<&'t Type>,
+    steps: Vec<Step>,
+    /// As a [`Misfit`] spells the steps.
+    path: String,
+}
+
+#[derive(Clone)]
+enum Step {
+    Key(String),
+    /// The items that come first.
+    After(Vec<Value>),
+}
+
+impl<'t> Place<'t> {
+    pub fn top(ty: &'t Type) -> Self {
+        Self { ty: Some(ty), steps: Vec::new(), path: String::new() }
+    }
+
+    pub fn unreachable(&self) -> Self {
+        Self { ty: None, ..self.clone() }
+    }
+
+    /// A struct's field, or the content of an enum's variant.
+    pub fn field(&self, name: &str) -> Self {
+        self.step(Step::Key(name.to_owned()), &format!(".{name}"))
+    }
+
+    /// The value in a map that has such keys.
+    pub fn entry(&self, key: &Shape) -> Self {
+        match key.sample() {
+            Value::Text(text) => self.field(&text),
+            other => self.field(&other.to_string()),
+        }
+    }
+
+    pub fn item(&self, before: Vec<Value>) -> Self {
+        let path = format!("[{}]", before.len());
+        self.step(Step::After(before), &path)
+    }
+
+    /// The places of a tuple's items.
+    pub fn items<'s>(&self, items: &'s [Shape]) -> impl Iterator<Item = (&'s Shape, Self)> {
+        let mut before = Vec::new();
+        items.iter().map(move |item| {
+            let place = self.item(before.clone());
+            before.push(place.sample(item));
+            (item, place)
+        })
+    }
+
+    fn step(&self, step: Step, path: &str) -> Self {
+        let steps = self.steps.iter().cloned().chain([step]).collect();
+        Self { ty: self.ty, steps, path: [&self.path, path].concat() }
+    }
+
+    /// Why the type refuses `value` here. What it lacks around this place does not count: serde
+    /// reads all that is given before it misses anything.
+    fn refusal(&self, value: Value) -> Option<Misfit> {
+        let whole = self.steps.iter().rfold(value, |inner, step| match step {
+            Step::Key(key) => Value::Map(vec![(key.clone(), inner)]),
+            Step::After(before) => Value::List(before.iter().cloned().chain([inner]).collect()),
+        });
+        let misfit = self.ty?.read(&Node::from_value(&whole), &mut Notes::default()).err()?;
+        misfit.0.path.starts_with(&self.path).then_some(misfit)
+    }
+
+    /// A value that the type takes here, if one can be found.
+    fn sample(&self, shape: &Shape) -> Value {
+        let candidates = match shape {
+            Shape::Secret(inner) => return self.sample(inner),
+            Shape::Struct(fields) => return Value::Map(self.required(fields).1),
+            Shape::Tuple(items) => {
+                return Value::List(self.items(items).map(|(item, place)| place.sample(item)).collect());
+            }
+            Shape::Enum(variants) => match variants.iter().min_by_key(|(_, content)| content.is_some()) {
+                Some((name, Some(content))) => {
+                    vec![Value::Map(vec![((*name).into(), self.field(name).sample(content))])]
+                }
+                Some((name, None)) => vec![(*name).into()],
+                None => Vec::new(),
+            },
+            Shape::Text => TEXTS.map(Value::from).into(),
+            Shape::Integer { .. } | Shape::Float => [1, 0, 100, 10_000].map(Value::from).into(),
+            Shape::Any => vec![Value::Null, "a".into(), 1.into(), true.into(), Value::List(vec![]), Value::Map(vec![])],
+            _ => Vec::new(),
+        };
+        candidates.into_iter().find(|value| self.refusal(value.clone()).is_none()).unwrap_or_else(|| shape.sample())
+    }
+
+    /// The names of each required field of the struct here, and a sample of those fields.
+    ///
+    /// It stops at a field that refuses every sample, so later ones may pass for optional.
+    pub fn required(&self, fields: &[(&'static str, Shape)]) -> (Vec<Vec<&'static str>>, Vec<(String, Value)>) {
+        let (mut required, mut given) = (Vec::new(), Vec::<(String, Value)>::new());
+        while let Some((name, shape)) = self.missing(fields, &given).filter(|_| given.len() < fields.len()) {
+            let sample = self.field(name).sample(shape);
+            // An alias is another name that, given as well, gives the field twice.
+            let fills = |other: &str| {
+                let given: Vec<_> = given.iter().cloned().chain([(other.to_owned(), sample.clone())]).collect();
+                let twice = given.iter().cloned().chain([((*name).to_owned(), sample.clone())]).collect();
+                let repeated = self.refusal(Value::Map(twice)).filter(|misfit| misfit.0.repeated);
+                repeated.is_some_and(|misfit| misfit.0.path == self.field(name).path)
+            };
+            let aliases = fields.iter().filter(|(other, alike)| other != name && alike == shape && fills(other));
+            required.push(std::iter::once(*name).chain(aliases.map(|(alias, _)| *alias)).collect());
+            given.push(((*name).to_owned(), sample));
+        }
+        (required, given)
+    }
+
+    fn missing<'f>(
+        &self,
+        fields: &'f [(&'static str, Shape)],
+        given: &[(String, Value)],
+    ) -> Option<&'f (&'static str, Shape)> {
+        let misfit = self.refusal(Value::Map(given.to_vec())).filter(|misfit| misfit.0.path == self.path)?;
+        let lacking = |name| <Misfit as serde::de::Error>::missing_field(name).0.expected;
+        fields.iter().find(|(name, _)| misfit.0.expected == lacking(name))
+    }
+}
