@@ -98,7 +98,7 @@ impl Eq for Value {}
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if f.width().is_some() {
-            return f.pad(&self.to_string());
+            return f.pad(&Value::to_string(self));
         }
         match self {
             Self::Null => f.write_str("null"),

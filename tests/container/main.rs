@@ -1,0 +1,13 @@
+//! The container, through the public API.
+
+mod asynchronous;
+mod changes;
+mod checks;
+mod concurrency;
+mod layers;
+mod messages;
+mod model;
+mod reading;
+mod run_time;
+mod support;
+mod values;

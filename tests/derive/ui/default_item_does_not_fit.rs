@@ -1,0 +1,7 @@
+#[derive(locus::Settings)]
+struct App {
+    #[setting(default = [1, true])]
+    ports: Vec<u16>,
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[derive(locus::Settings)]
+struct App<T> {
+    port: T,
+}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[derive(locus::Settings)]
+struct App(u16);
+
+fn main() {}

@@ -1,0 +1,8 @@
+#[derive(locus::Settings)]
+struct App {
+    port: u16,
+}
+
+fn main() {
+    let _ = App::builder("test").load().unwrap().set_port(1);
+}
