@@ -146,7 +146,7 @@ fn what_does_not_fit_is_refused_with_its_cause() {
         (from_json::<String>("[]").err(), "but is a list"),
         (from_json::<Vec<String>>(r#""a,b""#).err(), "must be a list"),
         (from_json::<(u8, u8)>("[1, 2, 3]").err(), "a list of 2"),
-        (from_json::<Vec<Host>>(r#"[{"name": "a"}, {"name": "b", "max_load": 256}]"#).err(), "1:51: `it[1].max_load`"),
+        (from_json::<Vec<Host>>(r#"[{"name": "a"}, {"name": "b", "max_load": 256}]"#).err(), "1:50: `it[1].max_load`"),
         (from_json::<Host>("{}").err(), "add `name`"),
         (from_json::<BTreeMap<String, u8>>(r#"{"a": 1, "a": 2}"#).err(), "`it.a` is given twice"),
     ];

@@ -163,8 +163,8 @@ impl Repeat {
     }
 }
 
-/// The first key that two members both have, and the nested one of them to blame. `ROOM` must be
-/// more than the number of settings. A key twice within one member is that struct's own error.
+/// The first key that two members both have, blamed on the later. `ROOM` must be more than the
+/// number of settings. A key twice among one struct's own fields is found by its derive instead.
 pub const fn repeated_key<const ROOM: usize>(meta: &Meta) -> Repeat {
     let mut seen: [Option<(u64, usize)>; ROOM] = [None; ROOM];
     let mut member = 0;
@@ -174,10 +174,11 @@ pub const fn repeated_key<const ROOM: usize>(meta: &Meta) -> Repeat {
             let hash = hash(walk.bytes(), false);
             let mut place = (hash % ROOM as u64) as usize;
             while let Some((other_hash, other)) = seen[place] {
-                let blamed = if matches!(meta.members[member], Member::Nested(_)) { member } else { other };
-                if other_hash == hash && other != member && matches!(meta.members[blamed], Member::Nested(_)) {
+                let own =
+                    matches!((&meta.members[member], &meta.members[other]), (Member::Setting(_), Member::Setting(_)));
+                if other_hash == hash && other != member && !own {
                     let advice = "` is used twice; give one of the settings another `key`";
-                    return Repeat(blamed, Message::of(&["the key `", walk.key.text(), advice]));
+                    return Repeat(member, Message::of(&["the key `", walk.key.text(), advice]));
                 }
                 place = (place + 1) % ROOM;
             }

@@ -2,6 +2,8 @@
 //!
 //! They are items, as `cargo check` does not evaluate inline `const` blocks.
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
@@ -25,16 +27,15 @@ pub fn checks(Names { settings, locus, private, .. }: &Names<'_>, bundle: Option
     let (name, fields) = (&settings.name, &settings.fields);
     let meta = quote!(<#name as #locus::Settings>::__META);
     let mut checks = TokenStream::new();
-    let exposed: Vec<_> =
-        fields.iter().enumerate().filter(|(_, field)| field.is_nested() && may_overlap(field, fields)).collect();
+    let exposed = may_overlap(fields);
     if !exposed.is_empty() {
         checks.extend(quote! {
             const __LOCUS_REPEAT: #private::Repeat = #private::repeated_key::<{ #meta.count as ::core::primitive::usize * 2 + 1 }>(#meta);
         });
     }
-    for (member, field) in exposed {
-        let member = index(member);
-        checks.extend(raise(field.key_span(), quote!(__LOCUS_REPEAT.of(#member))));
+    for member in exposed {
+        let (span, member) = (fields[member].key_span(), index(member));
+        checks.extend(raise(span, quote!(__LOCUS_REPEAT.of(#member))));
     }
     if let Some(Bundle { files, .. }) = bundle {
         // Naming a pane makes cargo rebuild when it is edited. An unused constant takes no space.
@@ -47,15 +48,19 @@ pub fn checks(Names { settings, locus, private, .. }: &Names<'_>, bundle: Option
     checks
 }
 
-/// Whether the prefixes leave room for a nested struct to share a key with another field. Mostly
-/// they do not, and the compiler is spared the check.
-fn may_overlap(nested: &Field, fields: &[Field]) -> bool {
-    let within = |key: &str, prefix: &str| {
-        prefix.is_empty() || key.strip_prefix(prefix).is_some_and(|rest| rest.starts_with('.'))
-    };
-    let prefix = nested.key();
-    fields.iter().filter(|other| !std::ptr::eq(*other, nested)).any(|other| {
-        let key = other.key();
-        within(&key, &prefix) || (other.is_nested() && (key == prefix || within(&prefix, &key)))
-    })
+/// The members whose prefixes leave room to share a key with an earlier one. Mostly there are none,
+/// and the compiler is spared the check.
+fn may_overlap(fields: &[Field]) -> BTreeSet<usize> {
+    let keys: Vec<String> = fields.iter().map(Field::key).collect();
+    let mut exposed = BTreeSet::new();
+    for (nested, prefix) in keys.iter().enumerate().filter(|(member, _)| fields[*member].is_nested()) {
+        for (other, key) in keys.iter().enumerate().filter(|(other, _)| *other != nested) {
+            let within = match key.strip_prefix(prefix) {
+                Some("") => fields[other].is_nested(),
+                rest => prefix.is_empty() || rest.is_some_and(|rest| rest.starts_with('.')),
+            };
+            exposed.extend(within.then_some(nested.max(other)));
+        }
+    }
+    exposed
 }

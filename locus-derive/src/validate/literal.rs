@@ -10,7 +10,10 @@ use crate::spelled::Spelled;
 /// The tokens that do not fit, and what they must be.
 pub fn misfit<'l>(literal: &'l Literal, spelled: &Spelled) -> Option<(&'l TokenStream, String)> {
     let expected = match (&literal.kind, &spelled.items) {
-        (LiteralKind::List(items), Some(item)) => return items.iter().find_map(|each| misfit(each, item)),
+        (LiteralKind::List(items), Some(item)) => {
+            let (tokens, expected) = items.iter().find_map(|each| misfit(each, item))?;
+            return Some((tokens, format!("a list in which each item is {expected}")));
+        }
         (_, Some(_)) => "a list, such as `[]` or `[\"a\", \"b\"]`".to_owned(),
         (LiteralKind::List(pairs), _) if spelled.map && !pairs.is_empty() => return None,
         _ if spelled.map => "a Rust value of the map; a bare `default` gives an empty one".to_owned(),
