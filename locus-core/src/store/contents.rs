@@ -71,7 +71,7 @@ impl Contents {
                 }
                 key => {
                     let key = escape::decode_key(key);
-                    if contents.saved.values.insert(key.to_string(), escape::decode(value.clone())).is_some() {
+                    if contents.saved.values_mut().insert(key.to_string(), escape::decode(value.clone())).is_some() {
                         let message =
                             format!("`{}` is saved twice, and the last one counts; remove the other", shortened(&key));
                         let warning = Problem::new(ProblemKind::DuplicateKey, message).about(&key);
@@ -131,7 +131,7 @@ impl Contents {
     /// What has to change at the top level, in the terms of the format.
     pub fn changes(&self, saved: &Saved) -> Result<Vec<Change<'_>>, Problem> {
         let mut new = BTreeMap::new();
-        let changed = differences(&self.saved.values, &saved.values);
+        let changed = differences(&*self.saved.values, &*saved.values);
         for change in &changed {
             if let Some(value) = &change.new {
                 self.check(&change.key, value, 1)?;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
 
 use crate::problem::Problem;
 use crate::value::Value;
@@ -12,7 +13,8 @@ use crate::value::Value;
 /// a `[server]` section is read and changed where it stands.
 #[derive(Clone, Default)]
 pub struct Saved {
-    pub(crate) values: BTreeMap<String, Value>,
+    /// Shared until changed: the store and the container each keep a copy, and compare it at every save.
+    pub(crate) values: Arc<BTreeMap<String, Value>>,
     pub(crate) version: u32,
     /// Values that an administrator enforces, which act as the strongest overrides.
     pub(crate) forced: BTreeMap<String, Value>,
@@ -48,13 +50,13 @@ impl Saved {
             self.visit_nested(key, &mut |entries, index| entries[index].1 = value.take().unwrap_or_default());
         }
         if let Some(value) = value {
-            self.values.insert(key.to_owned(), value);
+            self.values_mut().insert(key.to_owned(), value);
         }
     }
 
     /// Removes the value under `key`, and returns it.
     pub fn remove(&mut self, key: &str) -> Option<Value> {
-        let mut removed = self.values.remove(key);
+        let mut removed = self.values_mut().remove(key);
         // A key written in two ways must go in both, or the second would take over.
         while self.visit_nested(key, &mut |entries, index| {
             removed.get_or_insert(entries.remove(index).1);
@@ -86,6 +88,10 @@ impl Saved {
         self.version = version;
     }
 
+    pub(super) fn values_mut(&mut self) -> &mut BTreeMap<String, Value> {
+        Arc::make_mut(&mut self.values)
+    }
+
     /// Calls `visit` on the first entry that `key` reaches inside a table, and says if there was one.
     fn visit_nested(&mut self, key: &str, visit: Visit<'_>) -> bool {
         fn inside(table: &mut Value, key: &str, visit: Visit<'_>) -> bool {
@@ -97,7 +103,7 @@ impl Saved {
             splits(key)
                 .any(|(head, rest)| entries.iter_mut().any(|(name, table)| name == head && inside(table, rest, visit)))
         }
-        splits(key).any(|(head, rest)| self.values.get_mut(head).is_some_and(|table| inside(table, rest, visit)))
+        splits(key).any(|(head, rest)| self.values_mut().get_mut(head).is_some_and(|table| inside(table, rest, visit)))
     }
 }
 
@@ -109,7 +115,8 @@ fn splits(key: &str) -> impl Iterator<Item = (&str, &str)> {
 
 impl<K: Into<String>, V: Into<Value>> FromIterator<(K, V)> for Saved {
     fn from_iter<I: IntoIterator<Item = (K, V)>>(values: I) -> Self {
-        Self { values: values.into_iter().map(|(key, value)| (key.into(), value.into())).collect(), ..Self::default() }
+        let values = values.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
+        Self { values: Arc::new(values), ..Self::default() }
     }
 }
 

@@ -16,10 +16,10 @@ pub(in crate::store) fn move_into_sections(text: &str, old: &Saved, new: &mut Sa
     for key in added {
         let Some((head, rest)) = key.split_once('.') else { continue };
         let Some(section) = document.get(head).and_then(|item| item.as_table()) else { continue };
-        let Some(value) = new.values.remove(&key) else { continue };
-        match new.values.get_mut(head) {
+        let Some(value) = new.values_mut().remove(&key) else { continue };
+        match new.values_mut().get_mut(head) {
             Some(Value::Map(entries)) => place(section, entries, rest, value),
-            _ => drop(new.values.insert(key, value)),
+            _ => drop(new.values_mut().insert(key, value)),
         }
     }
 }
