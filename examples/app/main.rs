@@ -1,11 +1,13 @@
 //! The whole job in one app: defaults from the code, a Settings.bundle and a JSON file, overrides
-//! from the environment, and saved values that outlive the run.
+//! from the environment, and saved values that outlive the run. With the feature `clap`
+//! it also has flags and a `settings` command.
 
 use std::path::Path;
+use std::process::ExitCode;
 use std::time::Duration;
 
-use locus::Settings;
 use locus::source::{BundleSource, EnvSource, FileSource};
+use locus::{Builder, Error, Settings};
 use serde::{Deserialize, Serialize};
 
 /// The settings of the example app.
@@ -51,7 +53,7 @@ enum Theme {
     Dark,
 }
 
-fn main() -> Result<(), locus::Error> {
+fn main() -> Result<ExitCode, Error> {
     // Relative where that works, so that origins are short.
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/app");
     let here = std::env::current_dir()?;
@@ -61,7 +63,32 @@ fn main() -> Result<(), locus::Error> {
         .source(BundleSource::new(folder.join("Settings.bundle")))
         .source(FileSource::new(folder.join("app.json")))
         .overriding(EnvSource::new("APP"));
+    obey_command_line(builder)
+}
 
+#[cfg(feature = "clap")]
+fn obey_command_line(builder: Builder<App>) -> Result<ExitCode, Error> {
+    use locus::cli::{Flags, SettingsCommand, clap};
+
+    let command = clap::Command::new("app").about("Greets you").subcommand(SettingsCommand::command());
+    let (flags, matches) = Flags::parse(command, &builder);
+    let builder = builder.overriding(flags);
+    match SettingsCommand::find(&matches) {
+        Some(settings) => Ok(settings.run(builder)),
+        None => launch(builder),
+    }
+}
+
+#[cfg(not(feature = "clap"))]
+fn obey_command_line(builder: Builder<App>) -> Result<ExitCode, Error> {
+    if std::env::args_os().len() > 1 {
+        eprintln!("error: arguments need the feature `clap`: cargo run --example app --features clap -- --help");
+        return Ok(ExitCode::from(2));
+    }
+    launch(builder)
+}
+
+fn launch(builder: Builder<App>) -> Result<ExitCode, Error> {
     let app = builder.load()?;
     let container = app.container();
     let launches = container.update(AppKey::LaunchCount, |count: u64| count + 1)?;
@@ -77,5 +104,5 @@ fn main() -> Result<(), locus::Error> {
     for warning in container.warnings() {
         eprintln!("warning: {warning}");
     }
-    Ok(())
+    Ok(ExitCode::SUCCESS)
 }

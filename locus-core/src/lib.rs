@@ -17,6 +17,9 @@ mod container;
 
 pub mod export;
 
+#[cfg(feature = "clap")]
+pub mod cli;
+
 pub use container::{
     Builder, Candidate, Change, Container, Explanation, Handle, LayerKind, Reading, Receiver, Ref, Setting, Settings,
     Snapshot, Subscription, Transaction,

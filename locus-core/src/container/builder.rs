@@ -1,5 +1,8 @@
 //! Gathers what a container is made of.
 
+#[cfg(feature = "clap")]
+mod unloaded;
+
 use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;

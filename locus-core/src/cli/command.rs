@@ -1,0 +1,171 @@
+//! The settings command as an app sees it.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{ArgMatches, Command};
+
+use super::completion::Script;
+use super::export::Export;
+use super::grammar::{self, KEY, PATH, SHELL, SURPLUS, VALUE, given};
+use super::terminal::{self, USAGE};
+use super::{check, edit, show};
+use crate::container::Builder;
+use crate::format::Format;
+use crate::problem::Error;
+
+const NAME: &str = "settings";
+
+/// A parsed `settings` subcommand: `list`, `get`, `set`, `reset`, `explain`, `check`, `path`,
+/// `export` or `completions`.
+///
+/// With clap's builder API, add [`command`](Self::command) and call [`find`](Self::find). With its
+/// derive, make this the field of a variant: `Settings(SettingsCommand)`.
+#[derive(Clone)]
+pub struct SettingsCommand {
+    name: String,
+    action: Action,
+}
+
+#[derive(Clone)]
+enum Action {
+    List {
+        json: bool,
+    },
+    Get(String),
+    /// With no text, `None` is set.
+    Set(String, Option<String>),
+    /// With no key, all are reset.
+    Reset(Option<String>),
+    Explain(String),
+    Check {
+        file: Option<PathBuf>,
+        format: Option<Format>,
+        strict: bool,
+    },
+    Path,
+    Export(Export),
+    Completions(Script),
+    /// Arguments that do not go together, and what to say about them.
+    Misuse(&'static str),
+}
+
+impl SettingsCommand {
+    /// The subcommand, named `settings`, to add to the app's command.
+    pub fn command() -> Command {
+        grammar::augment(Command::new(NAME).about("Show and change the settings"))
+    }
+
+    /// What the user asked of [`command`](Self::command), given the matches of its parent; `None`
+    /// if it was not used.
+    pub fn find(matches: &ArgMatches) -> Option<Self> {
+        Self::read(matches.subcommand_matches(NAME)?)
+    }
+
+    /// Does what was asked, printing results to standard output and problems to standard error.
+    ///
+    /// The status is 0 for success, 1 for a failure and 2 for wrong usage.
+    #[must_use = "return it from `main`"]
+    pub fn run<S>(self, builder: Builder<S>) -> ExitCode {
+        let outcome = match self.action {
+            Action::List { json } => check::load(builder).and_then(|container| show::list(&container, json)),
+            Action::Get(key) => check::load(builder).and_then(|container| show::get(&container, &key)),
+            Action::Explain(key) => check::load(builder).and_then(|container| show::explain(&container, &key)),
+            Action::Set(key, text) => edit::set(builder, &key, text.as_deref()),
+            Action::Reset(key) => edit::reset(builder, key.as_deref()),
+            Action::Check { file: None, strict, .. } => check::all(builder, strict),
+            Action::Check { file: Some(file), format, strict } => check::file(&builder, &file, format, strict),
+            Action::Path => builder.chosen_store().and_then(|store| show::path(&**store)),
+            Action::Export(export) => export.run(&builder),
+            Action::Completions(script) => terminal::print(script.text(&builder.schema())),
+            Action::Misuse(message) => {
+                terminal::error(message);
+                return USAGE.into();
+            }
+        };
+        outcome.map_or_else(
+            |error: Error| {
+                terminal::error(error);
+                ExitCode::FAILURE
+            },
+            |()| ExitCode::SUCCESS,
+        )
+    }
+
+    fn read(matches: &ArgMatches) -> Option<Self> {
+        let (name, matches) = matches.subcommand()?;
+        let on = |switch| given(matches, switch).unwrap_or(false);
+        let key: Option<String> = given(matches, KEY);
+        let surplus = given::<String>(matches, SURPLUS).is_some();
+        let action = match name {
+            "set" if surplus => Action::Misuse("`set` takes one KEY and one VALUE; quote a value that has spaces"),
+            _ if surplus => Action::Misuse("one KEY is expected, and nothing after it"),
+            "list" => Action::List { json: on("json") },
+            "get" => Action::Get(key?),
+            "explain" => Action::Explain(key?),
+            "set" => match (given(matches, VALUE), on("none")) {
+                (None, false) => Action::Misuse("a value is missing; write `set KEY VALUE`, or `set KEY --none`"),
+                (Some(_), true) => Action::Misuse("give either a VALUE or `--none`, not both"),
+                (text, _) => Action::Set(key?, text),
+            },
+            "reset" if key.is_some() == on("all") => Action::Misuse("write either `reset KEY` or `reset --all`"),
+            "reset" => Action::Reset(key),
+            "check" => match (given(matches, PATH), given(matches, "format")) {
+                (None, Some(_)) => Action::Misuse("`--format` needs a FILE"),
+                (file, format) => Action::Check { file, format, strict: on("strict") },
+            },
+            "path" => Action::Path,
+            "export" => Action::Export(Export::read(matches)?),
+            "completions" => Action::Completions(given(matches, SHELL)?),
+            _ => return None,
+        };
+        Some(Self { name: name.to_owned(), action })
+    }
+}
+
+impl clap::FromArgMatches for SettingsCommand {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Self::read(matches)
+            .ok_or_else(|| clap::Error::raw(ErrorKind::MissingSubcommand, "no settings command is given"))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        if let Some(given) = Self::read(matches) {
+            *self = given;
+        }
+        Ok(())
+    }
+}
+
+impl clap::Args for SettingsCommand {
+    fn augment_args(command: Command) -> Command {
+        grammar::augment(command)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        grammar::augment(command).subcommand_required(false).arg_required_else_help(false)
+    }
+}
+
+impl clap::Subcommand for SettingsCommand {
+    fn augment_subcommands(command: Command) -> Command {
+        grammar::augment(command)
+    }
+
+    fn augment_subcommands_for_update(command: Command) -> Command {
+        <Self as clap::Args>::augment_args_for_update(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Self::command().find_subcommand(name).is_some()
+    }
+}
+
+// Not derived: the value to set may be a secret.
+impl fmt::Debug for SettingsCommand {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SettingsCommand").field("name", &self.name).finish_non_exhaustive()
+    }
+}

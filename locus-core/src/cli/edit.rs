@@ -1,0 +1,60 @@
+//! `set` and `reset`.
+
+use super::{keys, terminal};
+use crate::container::{Builder, Container};
+use crate::problem::{Error, Problem, ProblemKind};
+use crate::schema::{Held, Spec};
+use crate::value::{Node, NodeKind};
+
+/// With no `text`, the value is `None`.
+pub(super) fn set<S>(builder: Builder<S>, key: &str, text: Option<&str>) -> Result<(), Error> {
+    let container = builder.load_container()?;
+    let save = || {
+        let spec = keys::find(container.schema(), key)?;
+        expect_saved(spec)?;
+        container.transaction(|transaction| transaction.stage(&spec.key, |spec| admit(spec, text).map(Some)))?;
+        terminal::warn(spec.cautions(None));
+        Ok(())
+    };
+    then_warn(save(), &container)
+}
+
+/// Warns after an edit, so that nothing is said of a bad value that is gone now.
+fn then_warn(outcome: Result<(), Error>, container: &Container) -> Result<(), Error> {
+    terminal::warn(container.warnings());
+    outcome
+}
+
+fn admit(spec: &Spec, text: Option<&str>) -> Result<Held, Problem> {
+    spec.admit_node(&text.map_or(Node::nowhere(NodeKind::Null), Node::bare))
+}
+
+/// With no `key`, all are reset.
+pub(super) fn reset<S>(mut builder: Builder<S>, key: Option<&str>) -> Result<(), Error> {
+    let schema = builder.schema();
+    let one = key.map(|key| keys::find(&schema, key)).transpose()?;
+    one.map_or(Ok(()), expect_saved)?;
+    let eraser = builder.eraser();
+    match (builder.load_container(), one) {
+        (Ok(container), _) => {
+            then_warn(one.map_or_else(|| container.reset_all(), |spec| container.reset(&spec.key)), &container)
+        }
+        (Err(failure), _) => {
+            let all = || schema.iter().map(|(_, spec)| spec).filter(|spec| expect_saved(spec).is_ok());
+            let specs: Vec<&Spec> = one.map_or_else(|| all().collect(), |spec| vec![spec]);
+            let names: Vec<&str> = specs.into_iter().flat_map(Spec::names).collect();
+            eraser.erase(&names, one.is_none())?;
+            terminal::warn([format_args!("the reset is done, but the settings did not load before it: {failure}")]);
+            Ok(())
+        }
+    }
+}
+
+/// A transient value would end with this very process.
+fn expect_saved(spec: &Spec) -> Result<(), Problem> {
+    spec.expect_writable()?;
+    if spec.is_saved() {
+        return Ok(());
+    }
+    Err(spec.problem(ProblemKind::ReadOnly, "is transient: it is never saved, so only the running app can change it"))
+}

@@ -1,0 +1,31 @@
+//! Keeps secrets out of clap's errors.
+
+use std::ffi::OsString;
+
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+
+use super::plan::long;
+use crate::problem::wording::HIDDEN;
+use crate::schema::Schema;
+
+/// clap quotes a word that it does not expect. After a secret's name, that may be the secret, or
+/// a part that a space cut off.
+pub(super) fn hush(mut error: clap::Error, arguments: &[OsString], schema: &Schema) -> clap::Error {
+    let quoted = match error.kind() {
+        ErrorKind::UnknownArgument => ContextKind::InvalidArg,
+        ErrorKind::InvalidSubcommand => ContextKind::InvalidSubcommand,
+        _ => ContextKind::InvalidValue,
+    };
+    let Some(ContextValue::String(word)) = error.get(quoted) else { return error };
+    let secrets = schema.iter().filter(|(_, spec)| spec.secret).flat_map(|(_, spec)| spec.names());
+    let secrets: Vec<String> = secrets.map(long).collect();
+    let names_secret = |argument: &str| argument.split('=').take(2).any(|piece| secrets.contains(&long(piece)));
+    let arguments = arguments.iter().skip(1).map(|argument| argument.to_string_lossy());
+    let mut after = arguments.skip_while(|argument| !names_secret(argument)).skip(1);
+    // Of `-abc` clap quotes one letter.
+    if !word.is_empty() && after.any(|argument| argument.contains(word.trim_start_matches('-'))) {
+        error.insert(quoted, ContextValue::String(HIDDEN.into()));
+        error.remove(ContextKind::Suggested);
+    }
+    error
+}

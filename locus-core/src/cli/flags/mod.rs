@@ -1,0 +1,80 @@
+//! A flag for each setting, and `--set`, as a source.
+
+mod help;
+mod hush;
+mod plan;
+mod values;
+
+use std::ffi::OsString;
+use std::fmt;
+
+use clap::{ArgMatches, Command};
+
+use super::{completion, grammar};
+use crate::container::Builder;
+use crate::problem::{Error, Problem};
+use crate::source::part::{Body, Item, Part, Unknown};
+use crate::source::{Context, Document, Source};
+use plan::Plan;
+pub(super) use plan::{SET, key_of};
+use values::Given;
+
+/// The settings that a command line gives, as `--server-url URL` or `--set server.url=URL`.
+///
+/// It is a source for [`Builder::overriding`], and each value's origin is its flag.
+#[derive(Clone)]
+#[must_use = "give it to `Builder::overriding`"]
+pub struct Flags {
+    values: Vec<Given>,
+    problems: Vec<Problem>,
+}
+
+impl Flags {
+    /// Adds a flag for each of `builder`'s settings to the app's complete `command`, and parses the
+    /// process's arguments. Like [`Command::get_matches`], it exits on `--help` or wrong usage.
+    ///
+    /// The flags work before and after any subcommand. A name that the app uses stays the app's.
+    pub fn parse<S>(command: Command, builder: &Builder<S>) -> (Self, ArgMatches) {
+        Self::try_parse_from(command, builder, std::env::args_os()).unwrap_or_else(|error| error.exit())
+    }
+
+    /// Like [`parse`](Self::parse) on `arguments`, the program's name first, but it never exits.
+    pub fn try_parse_from<S>(
+        command: Command,
+        builder: &Builder<S>,
+        arguments: impl IntoIterator<Item = impl Into<OsString>>,
+    ) -> Result<(Self, ArgMatches), clap::Error> {
+        let arguments: Vec<OsString> = arguments.into_iter().map(Into::into).collect();
+        let schema = builder.schema();
+        let command = grammar::give_way(command, &[], false);
+        // Only a built command shows all its names, but a built one takes no more arguments.
+        let mut built = command.clone();
+        built.build();
+        let plan = Plan::new(&schema, &built);
+        let command = completion::introduce(plan.add_to(command, &built, false));
+        let matches =
+            command.try_get_matches_from(&arguments).map_err(|error| hush::hush(error, &arguments, &schema))?;
+        let (values, problems) = values::gather(&plan, &schema, &matches);
+        Ok((Self { values, problems }, matches))
+    }
+}
+
+impl Source for Flags {
+    fn name(&self) -> String {
+        "the command line".into()
+    }
+
+    fn read(&self, _: &Context) -> Result<Document, Error> {
+        Error::check(self.problems.clone())?;
+        let item = |Given { key, node, origin }| Item { key, node, origin };
+        // An unknown flag is an error, so an unknown key after `--set` is one too.
+        Ok(Part { body: Body::Items(self.values.iter().cloned().map(item).collect()), unknown: Unknown::Deny }.into())
+    }
+}
+
+// Not derived: the values may be secrets.
+impl fmt::Debug for Flags {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Flags").field(&self.values.iter().map(|given| &given.origin).collect::<Vec<_>>()).finish()
+    }
+}

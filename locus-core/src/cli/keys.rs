@@ -1,0 +1,26 @@
+//! Finds the setting that a user typed.
+
+use super::terminal;
+use crate::problem::wording::{either, shortened};
+use crate::problem::{Problem, ProblemKind};
+use crate::schema::{Names, Schema, Spec, unknown_key};
+
+/// Accepts what a file could say: any spelling of a key, or with a warning an alias.
+pub(super) fn find<'s>(schema: &'s Schema, key: &str) -> Result<&'s Spec, Problem> {
+    if let Some(found) = Names::new(schema).by_key(key) {
+        terminal::warn(found.spec.cautions(found.alias).filter(|caution| caution.kind() == ProblemKind::Renamed));
+        return Ok(found.spec);
+    }
+    let keys = || schema.iter().map(|(_, spec)| &*spec.key);
+    let inside: Vec<_> = keys().filter(|own| own.strip_prefix(key).is_some_and(|rest| rest.starts_with('.'))).collect();
+    let message = match key.split_once(|c: char| c == '=' || c.is_whitespace()) {
+        // What follows may be a secret.
+        Some((start, _)) => format!("no key goes on after `{}`; a value is an argument of its own", shortened(start)),
+        None if inside.is_empty() => return Err(unknown_key(key, keys())),
+        None => {
+            let examples = either(inside.iter().take(3).map(|key| format!("`{key}`")));
+            format!("`{key}` is a section; name a setting in it, such as {examples}")
+        }
+    };
+    Err(Problem::new(ProblemKind::UnknownKey, message))
+}

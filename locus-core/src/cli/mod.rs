@@ -1,0 +1,18 @@
+//! A `settings` subcommand and command-line flags for any app, on [`clap`].
+
+mod check;
+mod command;
+mod completion;
+mod edit;
+mod export;
+mod flags;
+mod grammar;
+mod keys;
+mod plain;
+mod show;
+mod table;
+mod terminal;
+
+pub use clap;
+pub use command::SettingsCommand;
+pub use flags::Flags;

@@ -1,0 +1,103 @@
+//! `list`, `get`, `explain` and `path`.
+
+use std::io::{self, IsTerminal};
+
+use super::table::{Table, fitted};
+use super::terminal::{self, Tone};
+use super::{keys, plain};
+use crate::container::{Candidate, Container, LayerKind};
+use crate::format::write::json;
+use crate::problem::wording::{HIDDEN, Printable};
+use crate::problem::{Error, ProblemKind};
+use crate::schema::{Persistence, Spec};
+use crate::store::Store;
+use crate::value::Value;
+
+pub(super) fn list(container: &Container, as_json: bool) -> Result<(), Error> {
+    let mut settings = Vec::new();
+    for (_, spec) in container.schema().iter() {
+        settings.extend(container.explain(&spec.key)?.winner().map(|winner| (spec, winner.clone())));
+    }
+    if as_json {
+        let records = settings.iter().map(|(spec, winner)| record(spec, winner));
+        return terminal::print(json::document(&Value::List(records.collect()))?);
+    }
+    let mut table = Table::default();
+    table.push(Tone::Strong, &["KEY", "VALUE", "ORIGIN", "SETTABLE"]);
+    for (spec, winner) in &settings {
+        let settable = obstacle(spec, winner).map_or_else(|| "yes".to_owned(), |why| format!("no ({why})"));
+        table.push(Tone::Plain, &[&spec.key, &fitted(winner.shown()), &winner.origin().to_string(), &settable]);
+    }
+    terminal::print(table.render())
+}
+
+/// Why `set` would refuse the setting.
+fn obstacle(spec: &Spec, winner: &Candidate) -> Option<&'static str> {
+    match spec.persistence {
+        Persistence::None => Some("read-only"),
+        _ if spec.locked => Some("locked"),
+        Persistence::Transient => Some("transient"),
+        Persistence::UserDefaults => (winner.layer() == LayerKind::Override).then_some("overridden"),
+    }
+}
+
+fn record(spec: &Spec, winner: &Candidate) -> Value {
+    let fields = [
+        ("key", Value::from(&*spec.key)),
+        ("value", winner.value().map(plain::for_json).unwrap_or_default()),
+        ("secret", spec.secret.into()),
+        ("layer", winner.layer().to_string().into()),
+        ("origin", winner.origin().to_string().into()),
+        ("settable", obstacle(spec, winner).is_none().into()),
+    ];
+    Value::Map(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+}
+
+pub(super) fn get(container: &Container, key: &str) -> Result<(), Error> {
+    let spec = keys::find(container.schema(), key)?;
+    let explanation = container.explain(&spec.key)?;
+    let text = match explanation.winner().and_then(Candidate::value) {
+        // A script would take a placeholder for the secret itself.
+        None => return Err(spec.problem(ProblemKind::Invalid, "is a secret, so its value is not shown").into()),
+        Some(Value::Null) => return Ok(()),
+        Some(value) => plain::bare(value)?,
+    };
+    if io::stdout().is_terminal() {
+        terminal::print(text.split('\n').map(|line| format!("{}\n", Printable(line))).collect::<String>())
+    } else {
+        terminal::print(text + "\n")
+    }
+}
+
+pub(super) fn explain(container: &Container, key: &str) -> Result<(), Error> {
+    let spec = keys::find(container.schema(), key)?;
+    let explanation = container.explain(&spec.key)?;
+    let winner = explanation.winner();
+    let mut table = Table::default();
+    for candidate in explanation.candidates() {
+        let (tone, mark, note) = match candidate.ignored() {
+            Some(why) => (Tone::Faint, ' ', format!(" (ignored: {why})")),
+            None if winner.is_some_and(|winner| std::ptr::eq(winner, candidate)) => {
+                (Tone::Strong, '*', " (in force)".to_owned())
+            }
+            None => (Tone::Plain, ' ', String::new()),
+        };
+        let (layer, origin) = (format!("  {mark} {}", candidate.layer()), format!("{}{note}", candidate.origin()));
+        table.push(tone, &[&layer, &fitted(candidate.shown()), &origin]);
+    }
+    let value = winner.map_or_else(|| HIDDEN.to_owned(), Candidate::shown);
+    let mut text = format!("{} = {value}\n{}", Printable(&spec.key), table.render());
+    if !spec.doc().is_empty() {
+        text.push('\n');
+        text.extend(spec.doc().lines().map(|line| format!("{}\n", Printable(line))));
+    }
+    terminal::print(text)
+}
+
+pub(super) fn path(store: &dyn Store) -> Result<(), Error> {
+    let absent =
+        || Error::new(ProblemKind::Unsupported, format!("the saved values are in {}, not a file", store.name()));
+    let mut line = store.path().ok_or_else(absent)?.into_os_string().into_encoded_bytes();
+    line.push(b'\n');
+    terminal::print(line)
+}
