@@ -1,6 +1,9 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod macros;
+#[cfg(all(doctest, feature = "full"))]
+mod manual;
 
 #[doc(inline)]
 pub use locus_core::*;

@@ -1,5 +1,7 @@
 //! The runtime of Locus. Applications depend on `locus-settings`, which re-exports it.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 mod files;
 mod sync;
 mod value;
