@@ -1,7 +1,8 @@
 //! Which layer wins.
 
-use locus::store::{MemoryStore, Saved};
-use locus::{BuildMode, LayerKind, OriginKind, ProblemKind, Settings, Value};
+use locus::source::Context;
+use locus::store::{Edit, MemoryStore, Saved, Store};
+use locus::{BuildMode, Error, LayerKind, OriginKind, ProblemKind, Settings, Value};
 
 use crate::support::{Json, builder, env};
 
@@ -178,4 +179,31 @@ fn a_key_may_be_a_setting_and_a_section() {
     let sources = (Json::named("a", r#"{"log": true}"#), Json::named("b", r#"{"log": {"level": 2}}"#));
     let app = builder::<Logging>().source(sources.0).source(sources.1).load().unwrap();
     assert_eq!((app.log(), app.level()), (true, 2));
+}
+
+#[test]
+fn a_store_that_cannot_be_written_is_migrated_in_memory() {
+    struct ReadOnly;
+
+    impl Store for ReadOnly {
+        fn name(&self) -> String {
+            "read-only".to_owned()
+        }
+
+        fn load(&self, _: &Context) -> Result<Saved, Error> {
+            Ok(Saved::from_iter([("grade", 7)]))
+        }
+
+        fn update(&self, _: &Context, _: Edit<'_>) -> Result<(), Error> {
+            Err(std::io::Error::from(std::io::ErrorKind::ReadOnlyFilesystem).into())
+        }
+    }
+
+    let rename = |saved: &mut Saved| {
+        saved.rename("grade", "level");
+        Ok(())
+    };
+    let app = App::builder("test").store(ReadOnly).migration(1, rename).load().unwrap();
+    assert_eq!((app.level(), app.container().warnings()[0].kind()), (7, ProblemKind::Io));
+    assert_eq!((app.set_level(8).unwrap_err().kind(), app.level()), (ProblemKind::Io, 7));
 }

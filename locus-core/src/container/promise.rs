@@ -10,8 +10,10 @@ use crate::sync::lock;
 
 pub(super) struct Promise<T>(Arc<Shared<T>>);
 
+type Outcome<T> = Option<Result<T, Error>>;
+
 struct Shared<T> {
-    state: Mutex<(Option<Result<T, Error>>, Option<Waker>)>,
+    state: Mutex<(Outcome<T>, Option<Waker>)>,
     kept: Condvar,
 }
 

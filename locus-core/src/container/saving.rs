@@ -40,10 +40,22 @@ impl Saving {
     pub fn load(&self, context: &Context) -> Result<Saved, Error> {
         let mut saved = self.store(context)?.load(context).map_err(|error| self.placed(error))?;
         if saved.version < self.latest() && !saved.values.is_empty() {
-            self.update(context, |migrated| {
-                saved = migrated.clone();
+            let mut stored = None;
+            let outcome = self.update(context, |migrated| {
+                stored = Some(migrated.clone());
                 Ok(())
-            })?;
+            });
+            match outcome {
+                Ok(()) => saved = stored.unwrap_or(saved),
+                // A full or read-only disk must not lock the user out; the next save migrates again.
+                Err(error) if error.kind() == ProblemKind::Io => {
+                    saved = stored.unwrap_or(saved);
+                    self.migrate(&mut saved).map_err(|error| self.placed(error))?;
+                    let noted = |problem: Problem| problem.noting("the saved values are migrated in memory only");
+                    saved.warnings.extend(error.into_problems().into_iter().map(noted));
+                }
+                Err(error) => return Err(error),
+            }
         }
         Ok(saved)
     }

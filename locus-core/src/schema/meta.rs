@@ -11,6 +11,7 @@ use serde::Serialize;
 use super::{Held, Persistence, Type};
 use crate::value::{Entry, Node, NodeKind, Style, Value, Writer};
 
+pub type Ends = (Bound<Value>, Bound<Value>);
 pub type Verdict = Result<(), String>;
 
 pub struct Meta {
@@ -70,7 +71,7 @@ pub struct Options {
     pub env: Option<&'static str>,
     pub deprecated: Option<&'static str>,
     pub aliases: &'static [&'static str],
-    pub range: Option<fn() -> (Bound<Value>, Bound<Value>)>,
+    pub range: Option<fn() -> Ends>,
     pub validate: Option<fn(Lent<'_>) -> Verdict>,
 }
 

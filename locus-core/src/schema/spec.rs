@@ -37,6 +37,7 @@ pub(crate) struct Spec {
     /// The default in the code, or built in from a bundle.
     pub default: Option<Held>,
     pub persistence: Persistence,
+    #[cfg_attr(not(feature = "export"), allow(dead_code))]
     pub release_locked: bool,
     /// `release_locked`, in a release build.
     pub locked: bool,
@@ -62,6 +63,7 @@ pub(crate) struct Rules {
 }
 
 impl Spec {
+    #[cfg_attr(not(feature = "export"), allow(dead_code))]
     pub fn doc(&self) -> &str {
         self.field.map(|field| field.doc).or_else(|| self.rules.as_ref()?.doc.as_deref()).unwrap_or_default()
     }

@@ -6,10 +6,11 @@ const CHUNK: usize = 32;
 const SHELVES: usize = 28;
 
 type Chunk<T> = Box<[OnceLock<T>; CHUNK]>;
+type Shelf<T> = Box<[OnceLock<Chunk<T>>]>;
 
 /// Each place is filled once. Shelves double in length, but hold only pointers to small chunks, so
 /// little memory stands empty.
-pub(crate) struct Table<T>([OnceLock<Box<[OnceLock<Chunk<T>>]>>; SHELVES]);
+pub(crate) struct Table<T>([OnceLock<Shelf<T>>; SHELVES]);
 
 #[inline]
 fn locate(index: u32) -> (usize, usize, usize) {

@@ -44,6 +44,7 @@ impl Document {
     }
 
     /// Keeps the source's last layer, if it has one, and replaces its warnings about itself.
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
     pub(crate) fn keeping_layer(warnings: Vec<Problem>) -> Self {
         Self { warnings, keeps_layer: true, ..Self::default() }
     }

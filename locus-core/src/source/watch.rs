@@ -65,6 +65,7 @@ impl Notifier {
 
     /// Like [`refresh`](Self::refresh), with `read` in place of the source's own read. It runs
     /// with no lock held, and its result is dropped if a read that began later got in first.
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
     pub(crate) fn apply(&self, mut read: impl FnMut() -> Result<Document, Error>) {
         self.target.apply(&mut read);
     }
@@ -102,11 +103,13 @@ impl Stop {
         wakers.into_iter().for_each(|wake| wake());
     }
 
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
     pub fn is_raised(&self) -> bool {
         lock(&self.state).0
     }
 
     /// Calls `wake` when raised, to interrupt a thread that waits on something else.
+    #[cfg_attr(not(feature = "http"), allow(dead_code))]
     pub fn on_raise(&self, wake: impl FnOnce() + Send + 'static) {
         let mut state = lock(&self.state);
         if state.0 {

@@ -18,12 +18,14 @@ macro_rules! from {
 }
 
 from!(bool => |flag| Self::Bool(flag));
-from!(u8, u16, u32, u64, i8, i16, i32, i64, i128 => |number| Self::Integer(number.into()));
+from!(u8, u16, u32, u64, i8, i16, i32, i64 => |number| Self::Integer(number.into()));
+from!(i128 => |number| Self::Integer(number));
 from!(usize, isize => |number| Self::Integer(number as i128));
 from!(u128 => |number| number.try_into().map_or_else(|_| Self::Text(number.to_string()), Self::Integer));
 from!(f64 => |number| Self::Float(number));
 from!(f32 => |number| Self::Float(super::scalar::widen(number)));
-from!(String, &str, &String, char => |text| Self::Text(text.into()));
+from!(String => |text| Self::Text(text));
+from!(&str, &String, char => |text| Self::Text(text.into()));
 from!(serde_json::Value => |json| Self::from(&json));
 // Every JSON value has a counterpart, so the fallback is never taken.
 from!(&serde_json::Value => |json| Self::deserialize(json).unwrap_or_default());
