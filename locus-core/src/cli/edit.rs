@@ -37,7 +37,7 @@ pub(super) fn reset<S>(mut builder: Builder<S>, key: Option<&str>) -> Result<(),
     let eraser = builder.eraser();
     match (builder.load_container(), one) {
         (Ok(container), _) => {
-            then_warn(one.map_or_else(|| container.reset_all(), |spec| container.reset(&spec.key)), &container)
+            then_warn(one.map_or_else(|| container.reset_all(), |spec| reset_one(&container, spec)), &container)
         }
         (Err(failure), _) => {
             let all = || schema.iter().map(|(_, spec)| spec).filter(|spec| expect_saved(spec).is_ok());
@@ -48,6 +48,16 @@ pub(super) fn reset<S>(mut builder: Builder<S>, key: Option<&str>) -> Result<(),
             Ok(())
         }
     }
+}
+
+/// A check across fields may refuse the default beside the other saved values.
+fn reset_one(container: &Container, spec: &Spec) -> Result<(), Error> {
+    container.reset(&spec.key).map_err(|error| match error.problems() {
+        [problem] if problem.kind() == ProblemKind::Invalid => {
+            problem.clone().noting("change the other setting first, or use `reset --all`").into()
+        }
+        _ => error,
+    })
 }
 
 /// A transient value would end with this very process.

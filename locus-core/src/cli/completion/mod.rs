@@ -3,7 +3,7 @@
 mod offers;
 mod shell;
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -44,12 +44,15 @@ impl TypedValueParser for ShellParser {
     }
 }
 
-/// Lets the settings command within `app` know all of it.
-pub(super) fn introduce(app: Command) -> Command {
+/// Lets the settings command within `app` know all of it, if `arguments` may ask for a script.
+pub(super) fn introduce(app: Command, arguments: &[OsString]) -> Command {
     fn visit(command: Command, parser: &ShellParser) -> Command {
         let command =
             command.mut_args(|arg| if arg.get_id() == SHELL { arg.value_parser(parser.clone()) } else { arg });
         command.mut_subcommands(|subcommand| visit(subcommand, parser))
+    }
+    if !SHELLS.iter().any(|shell| arguments.iter().any(|argument| argument == shell.name)) {
+        return app;
     }
     let parser = ShellParser { app: Some(Arc::new(app.clone())) };
     visit(app, &parser)

@@ -51,7 +51,7 @@ impl Flags {
         let mut built = command.clone();
         built.build();
         let plan = Plan::new(&schema, &built);
-        let command = completion::introduce(plan.add_to(command, &built, false));
+        let command = completion::introduce(plan.add_to(command, &built, false), &arguments);
         let matches =
             command.try_get_matches_from(&arguments).map_err(|error| hush::hush(error, &arguments, &schema))?;
         let (values, problems) = values::gather(&plan, &schema, &matches);

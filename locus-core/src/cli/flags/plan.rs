@@ -69,16 +69,15 @@ impl<'s> Plan<'s> {
     }
 
     /// Each command gets its own copies. Of a global argument clap keeps only the values that the
-    /// innermost command was given.
+    /// innermost command was given. They are `hidden` from the help of the settings command.
     pub fn add_to(&self, mut command: Command, built: &Command, hidden: bool) -> Command {
-        let hidden = hidden || is_settings(built);
         if !command.is_multicall_set() {
             let own: HashSet<&str> = own_names(built).collect();
             let free = self.args.iter().filter(|arg| arg.get_long().is_some_and(|long| !own.contains(long)));
             command = command.args(free.map(|arg| arg.clone().hide(hidden || arg.is_hide_set())));
         }
         command.mut_subcommands(|subcommand| match built.find_subcommand(subcommand.get_name()) {
-            Some(built) => self.add_to(subcommand, built, hidden),
+            Some(built) => self.add_to(subcommand, built, hidden || is_settings(built)),
             None => subcommand,
         })
     }

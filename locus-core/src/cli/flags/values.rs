@@ -31,7 +31,9 @@ pub(super) fn gather(plan: &Plan<'_>, schema: &Schema, matches: &ArgMatches) -> 
     }
     let set = plan.set.unwrap_or_default();
     let names = Names::new(schema);
-    for pair in texts(matches, SET) {
+    let mut pairs = texts(matches, SET);
+    pairs.dedup();
+    for pair in pairs {
         // A key may have a `=` of its own.
         let cuts = || pair.match_indices('=').map(|(at, _)| (pair[..at].trim(), &pair[at + 1..]));
         match cuts().find(|(key, _)| names.by_key(key).is_some()).or_else(|| cuts().next()) {

@@ -1,0 +1,11 @@
+//! The settings command and the flags, as an app's users meet them.
+#![cfg(feature = "clap")]
+
+mod apps;
+mod check;
+#[cfg(unix)]
+mod completion;
+mod edit;
+mod flags;
+mod show;
+mod support;
