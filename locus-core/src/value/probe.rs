@@ -72,12 +72,12 @@ impl Tracer {
             Asked::Newtype(_) => self.after(Vec::new()),
             Asked::List => Shape::List(self.after(Vec::new()).into()),
             Asked::Tuple(length) => Shape::Tuple((0..length).fold(Vec::new(), |mut items, _| {
-                items.push(self.after(items.iter().map(Shape::sample).collect()));
+                items.push(self.after_samples(&items));
                 items
             })),
             Asked::Map => {
                 let key = self.after(Vec::new());
-                let value = self.after(vec![key.sample()]);
+                let value = self.after_samples(std::slice::from_ref(&key));
                 Shape::Map(key.into(), value.into())
             }
             Asked::Struct(fields) => {
@@ -89,6 +89,12 @@ impl Tracer {
 
     fn after(&mut self, before: Vec<Value>) -> Shape {
         self.enter(Step { before, ..Step::default() }).unwrap_or(Shape::Any)
+    }
+
+    /// Tries each sample text, as a refused one would hide what follows it, a secret included.
+    fn after_samples(&mut self, before: &[Shape]) -> Shape {
+        let shape = |text| self.after(before.iter().map(|shape| shape.sample(text)).collect());
+        Shape::TEXTS.into_iter().map(shape).find(|shape| *shape != Shape::Any).unwrap_or(Shape::Any)
     }
 
     fn named(&mut self, name: &'static str) -> Option<Shape> {

@@ -32,6 +32,21 @@ pub(crate) enum Shape {
 }
 
 impl Shape {
+    /// Text that the usual parsed types take: URLs, addresses, versions, ids and dates.
+    pub const TEXTS: [&'static str; 11] = [
+        "1",
+        "a",
+        "https://example.com/",
+        "127.0.0.1",
+        "127.0.0.1:1",
+        "::1",
+        "[::1]:1",
+        "1.0.0",
+        "a@example.com",
+        "00000000-0000-0000-0000-000000000000",
+        "2000-01-01T00:00:00Z",
+    ];
+
     /// The shape within any `Option` and `Secret`.
     pub fn innermost(&self) -> &Shape {
         match self {
@@ -52,23 +67,24 @@ impl Shape {
         }
     }
 
-    /// A value of this shape. A type with rules of its own may still refuse it.
-    pub fn sample(&self) -> Value {
+    /// A value of this shape, with `text` where it takes text. A type with rules of its own may still refuse it.
+    pub fn sample(&self, text: &str) -> Value {
         match self {
             Self::Any | Self::Unit | Self::Option(_) => Value::Null,
             Self::Bool => false.into(),
             Self::Integer { .. } | Self::Float | Self::Duration => 1.into(),
-            Self::Char | Self::Text | Self::Bytes => "1".into(),
+            Self::Char | Self::Bytes => "1".into(),
+            Self::Text => text.into(),
             Self::Time => "1970-01-01".into(),
-            Self::Secret(inner) => inner.sample(),
+            Self::Secret(inner) => inner.sample(text),
             Self::List(_) => Value::List(Vec::new()),
-            Self::Tuple(items) => Value::List(items.iter().map(Self::sample).collect()),
+            Self::Tuple(items) => Value::List(items.iter().map(|item| item.sample(text)).collect()),
             Self::Map(..) => Value::Map(Vec::new()),
             Self::Struct(fields) => {
-                Value::Map(fields.iter().map(|(name, field)| ((*name).into(), field.sample())).collect())
+                Value::Map(fields.iter().map(|(name, field)| ((*name).into(), field.sample(text))).collect())
             }
             Self::Enum(variants) => match variants.first() {
-                Some((name, Some(content))) => Value::Map(vec![((*name).into(), content.sample())]),
+                Some((name, Some(content))) => Value::Map(vec![((*name).into(), content.sample(text))]),
                 Some((name, None)) => (*name).into(),
                 None => Value::Null,
             },
