@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{Held, Spec};
 use crate::problem::wording::{HIDDEN, nearest, shortened};
 use crate::problem::{Problem, ProblemKind};
-use crate::value::{Misfit, Node, NodeKind, Notes, Style, Value, Writer};
+use crate::value::{Misfit, Node, NodeKind, Notes, Shape, Style, Value, Writer};
 
 /// A problem whose origin the caller is yet to give, and its offset where it is within the value.
 pub(crate) struct Remark {
@@ -48,6 +48,15 @@ impl Spec {
             (Ok(Some(held)), None) => Ok(held),
             (Ok(None), None) => self.ty.read(node, &mut Notes::default()).map_err(|misfit| self.misfit(misfit)),
         }
+    }
+
+    /// What a slider means by a real that the setting refuses: the nearest whole number, or the end
+    /// of the range that an `f32` just misses.
+    pub fn admit_slid(&self, value: &Value) -> Option<Held> {
+        let (&Value::Float(real), Some(range)) = (value, self.range()) else { return None };
+        let is_whole = matches!(self.ty.shape().innermost(), Shape::Integer { .. });
+        let meant = if is_whole { real.round().into() } else { range.end_near(real)? };
+        self.admit_node(&Node::from_value(&meant)).ok()
     }
 
     /// Admits a Rust value of any type, as a source's value would be.

@@ -38,6 +38,14 @@ impl Range {
         *value == Value::Null || (holds(&self.low, Ordering::Greater) && holds(&self.high, Ordering::Less))
     }
 
+    /// The end that is the same `f32` as `real`.
+    pub fn end_near(&self, real: f64) -> Option<Value> {
+        [&self.low, &self.high].into_iter().find_map(|bound| match bound {
+            Bound::Included(end) if magnitude(end)? as f32 == real as f32 => Some(end.clone()),
+            _ => None,
+        })
+    }
+
     /// Whether both ends are numbers or durations.
     pub fn is_sound(&self) -> bool {
         [&self.low, &self.high].into_iter().all(|bound| match bound {

@@ -18,6 +18,8 @@ pub struct Saved {
     pub(crate) version: u32,
     /// Values that an administrator enforces, which act as the strongest overrides.
     pub(crate) forced: BTreeMap<String, Value>,
+    /// Whether the Settings app writes here too, whose sliders know only `f32`.
+    pub(crate) has_sliders: bool,
     /// What the store has to say about this read.
     pub(crate) warnings: Vec<Problem>,
     pub(super) changed: bool,

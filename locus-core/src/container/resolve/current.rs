@@ -63,7 +63,9 @@ impl Draft<'_> {
             let mut notes = Vec::new();
             let mut admit = |given: Option<(Option<&str>, &Value)>, what: &str| {
                 let Some((alias, value)) = given else { return Some(None) };
-                let admitted = spec.admit(&Node::from_value(value), &mut Vec::new());
+                let admitted = spec.admit(&Node::from_value(value), &mut Vec::new()).or_else(|remark| {
+                    saved.has_sliders.then(|| spec.admit_slid(value)).flatten().map(Some).ok_or(remark)
+                });
                 let locked_out = spec.locked.then(|| spec.locked_out(what));
                 notes.extend(spec.cautions(alias).chain(locked_out).map(|problem| problem.at(origin.clone())));
                 admitted

@@ -113,7 +113,9 @@ impl Domain<'_> {
     fn read(&self) -> Result<Contents, Problem> {
         let bytes = self.system.synchronize(self.name).then(|| self.system.read(self.name)).flatten();
         let bytes = bytes.ok_or_else(|| self.failed("read the saved values"))?;
-        Contents::read(self.origin.clone(), Format::Plist, bytes, self.context.limits)
+        let mut contents = Contents::read(self.origin.clone(), Format::Plist, bytes, self.context.limits)?;
+        contents.saved.has_sliders = true;
+        Ok(contents)
     }
 
     /// Forced keys cannot be listed, so each key that matters is asked about.

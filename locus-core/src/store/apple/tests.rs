@@ -175,3 +175,23 @@ fn only_a_polling_store_starts_a_task() {
 fn elsewhere_it_is_an_error_that_names_the_way_out() {
     assert!(AppleStore::new().load(&Context::new("app")).unwrap_err().to_string().contains("FileStore"));
 }
+
+#[test]
+fn what_a_slider_stores_is_read_as_the_value_that_it_means() {
+    use crate::{Container, user_default};
+
+    let mac = Mac::new();
+    for (key, real) in [("volume", 6.6), ("gain", 0.1f32.into()), ("beyond", 10.6), ("count", 6.6)] {
+        lock(&mac.system).cache.insert(at("app", key), Value::Float(real));
+    }
+    let settings = [
+        user_default::<u8>("volume").default(1).range(0..=10),
+        user_default::<f64>("gain").default(0.0).range(0.0..=0.1),
+        user_default::<u8>("beyond").default(1).range(0..=10),
+        user_default::<u8>("count").default(1),
+    ];
+    let container = Container::builder("app").store(mac.run(AppleStore::new())).register(settings).load().unwrap();
+    assert_eq!(["volume", "beyond", "count"].map(|key| container.get::<u8>(key).unwrap()), [7, 1, 1]);
+    assert_eq!(container.get::<f64>("gain").unwrap(), 0.1);
+    assert_eq!(container.warnings().len(), 2);
+}
