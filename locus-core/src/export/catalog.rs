@@ -99,7 +99,7 @@ impl<'b> Described<'b> {
         let plain = self.choices().into_iter().map(|name| Value::from(name).to_string());
         let filled = variants.iter().filter(|(_, content)| content.is_some());
         let filled = filled.map(|(name, _)| format!("{{{}: ...}}", Value::from(*name)));
-        Some(either(plain.chain(filled))).filter(|words| !words.is_empty())
+        Some(either(plain.chain(filled))).filter(|words| !words.is_empty()).map(|words| format!("one of {words}"))
     }
 
     /// The finite ends of the range, in seconds for a duration.

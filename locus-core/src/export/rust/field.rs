@@ -35,16 +35,18 @@ impl Field<'_> {
         let nodes: Vec<_> = default.iter().chain(listed).collect();
         let values: Vec<_> = nodes.iter().map(|node| node.to_value()).collect();
         let all = |test: fn(&Value) -> bool| !values.is_empty() && values.iter().all(test);
+        let numbers = self.stores_only_listed() && all(|value| value.as_f64().is_some());
+        let whole = all(|value| matches!(value, Value::Integer(_)));
 
         let name = if (toggle || all(|value| value.as_bool().is_some())) && reads::<bool>(&nodes) {
             "bool"
         } else if slider && reads::<f64>(&nodes) {
             "f64"
-        } else if !toggle && all(|value| matches!(value, Value::Integer(_))) && !reads::<i64>(&nodes) {
-            if reads::<i128>(&nodes) { "i128" } else { "String" }
-        } else if self.stores_only_listed() && all(|value| matches!(value, Value::Integer(_))) && reads::<i64>(&nodes) {
+        } else if numbers && whole && reads::<i64>(&nodes) {
             "i64"
-        } else if self.stores_only_listed() && all(|value| value.as_f64().is_some()) {
+        } else if numbers && whole && reads::<u64>(&nodes) {
+            "u64"
+        } else if numbers && !whole {
             "f64"
         } else if all(|value| matches!(value, Value::Bytes(_))) {
             "Vec<u8>"

@@ -38,12 +38,12 @@ impl FieldNames {
 }
 
 fn snake_case(text: &str) -> String {
-    let ascii = |word: &str| word.to_lowercase().chars().filter_map(unaccented).collect::<String>();
+    let ascii = |word: &str| word.to_lowercase().replace('ß', "ss").chars().filter_map(unaccented).collect::<String>();
     words(text).into_iter().map(ascii).filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_")
 }
 
 fn unaccented(letter: char) -> Option<char> {
-    let mut pairs = "àáâãäåçèéêëìíîïñòóôõöøùúûüýÿß".chars().zip("aaaaaaceeeeiiiinoooooouuuuyys".chars());
+    let mut pairs = "àáâãäåçèéêëìíîïñòóôõöøùúûüýÿ".chars().zip("aaaaaaceeeeiiiinoooooouuuuyy".chars());
     if letter.is_ascii() {
         Some(letter)
     } else {

@@ -3,21 +3,6 @@
 use crate::schema::Type;
 use crate::value::{Misfit, Node, Notes, Shape, Value};
 
-/// Text that the usual parsed types take: URLs, addresses, versions, ids and dates.
-const TEXTS: [&str; 11] = [
-    "1",
-    "a",
-    "https://example.com/",
-    "127.0.0.1",
-    "127.0.0.1:1",
-    "::1",
-    "[::1]:1",
-    "1.0.0",
-    "a@example.com",
-    "00000000-0000-0000-0000-000000000000",
-    "2000-01-01T00:00:00Z",
-];
-
 /// A place within a setting's type, at which values can be tried.
 #[derive(Clone)]
 pub(super) struct Place<'t> {
@@ -51,10 +36,11 @@ impl<'t> Place<'t> {
 
     /// The value in a map that has such keys.
     pub fn entry(&self, key: &Shape) -> Self {
-        match key.sample() {
-            Value::Text(text) => self.field(&text),
-            other => self.field(&other.to_string()),
-        }
+        let named = |key: Value| key.as_str().map_or_else(|| key.to_string(), str::to_owned);
+        let places = Shape::TEXTS.map(|text| self.field(&named(key.sample(text))));
+        // Any table or list refuses `true`, but only behind a key that the map takes.
+        let is_taken = |place: &&Self| place.refusal(Value::Bool(true)).is_some();
+        places.iter().find(is_taken).unwrap_or(&places[0]).clone()
     }
 
     pub fn item(&self, before: Vec<Value>) -> Self {
@@ -103,12 +89,12 @@ impl<'t> Place<'t> {
                 Some((name, None)) => vec![(*name).into()],
                 None => Vec::new(),
             },
-            Shape::Text => TEXTS.map(Value::from).into(),
+            Shape::Text => Shape::TEXTS.map(Value::from).into(),
             Shape::Integer { .. } | Shape::Float => [1, 0, 100, 10_000].map(Value::from).into(),
             Shape::Any => vec![Value::Null, "a".into(), 1.into(), true.into(), Value::List(vec![]), Value::Map(vec![])],
             _ => Vec::new(),
         };
-        candidates.into_iter().find(|value| self.refusal(value.clone()).is_none()).unwrap_or_else(|| shape.sample())
+        candidates.into_iter().find(|value| self.refusal(value.clone()).is_none()).unwrap_or_else(|| shape.sample("1"))
     }
 
     /// The names of each required field of the struct here, and a sample of those fields.

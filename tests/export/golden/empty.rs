@@ -1,0 +1,3 @@
+/// The settings in the Settings.bundle, which gives their defaults.
+#[derive(locus::Settings)]
+pub struct AppSettings {}
