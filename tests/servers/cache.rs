@@ -77,13 +77,30 @@ fn a_cache_that_a_newer_app_refuses_does_not_lock_it_out() {
     server.set_level(5000);
     let older = Container::builder("test.servers").store(locus::store::MemoryStore::new());
     older.register([locus::readonly::<u32>("level")]).source(source.clone().cache(&path)).load().unwrap();
-    server.set_level(2);
+    let stale = fs::read(&path).unwrap();
+    server.reply(Reply::HANG_UP);
     assert_eq!(load(source.clone()).unwrap_err().kind(), OutOfRange);
+    server.set_level(2);
     assert_eq!(load(source.clone()).unwrap().level(), 2);
+
+    let path = path.with_file_name("read.cache");
+    fs::write(&path, stale).unwrap();
+    let app = load(locus::source::TextSource::new("none.json", "")).unwrap();
+    app.container().read([source.clone().cache_first(&path)], drop).wait().unwrap();
+    assert_eq!(app.level(), 2);
 
     server.reply(Reply::ok(r#"{"new": 3}"#));
     let app = load(source.map(|json| Ok([("level", Value::from(json.get("new").ok_or("old shape")?))]))).unwrap();
     assert!(app.level() == 3 && warnings(&app).contains("no longer reads"));
+}
+
+#[test]
+fn a_cache_that_lacks_a_newly_required_setting_gives_way_to_the_server() {
+    let (server, path, _folder) = filled();
+    server.reply(Reply::ok(r#"{"region": "eu"}"#));
+    let newer = Container::builder("test.servers").register([locus::readonly::<String>("region")]);
+    let newer = newer.source(JsonSource::new(server.url("/")).cache_first(&path)).load().unwrap();
+    assert_eq!(newer.get::<String>("region").unwrap(), "eu");
 }
 
 #[test]

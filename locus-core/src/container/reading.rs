@@ -68,7 +68,12 @@ impl Container {
 
     fn read_in_order(&self, sources: &[Arc<dyn Source>]) -> Result<(), Error> {
         for (index, source) in sources.iter().enumerate() {
-            self.0.apply(vec![self.fetch(source)?], &Aim::Alike(&sources[..index]))?;
+            let (delivery, aim) = (self.fetch(source)?, Aim::Alike(&sources[..index]));
+            let provisional = delivery.document.provisional;
+            match self.0.apply(vec![delivery], &aim) {
+                Err(_) if provisional => self.0.apply(vec![self.fetch(source)?], &aim)?,
+                outcome => outcome?,
+            }
             self.follow(&sources[index..=index], false)?;
         }
         Ok(())

@@ -51,6 +51,23 @@ impl Start {
     }
 }
 
+/// The layer of a source at load, which is empty if it could not be read.
+fn first_layer(
+    delivery: Result<Delivery, Error>,
+    source: Arc<dyn Source>,
+    overriding: bool,
+    binder: &mut Binder<'_>,
+) -> (Layer, Option<Box<dyn FnOnce() + Send>>) {
+    match delivery {
+        Ok(delivery) => delivery.bind(binder, overriding),
+        Err(error) => {
+            binder.blind |= error.kind() != ProblemKind::NotFound;
+            binder.problems.extend(error.into_problems());
+            (Layer::new(source, overriding), None)
+        }
+    }
+}
+
 impl Inner {
     /// Makes a batch's values readable, under ids from `first` on.
     fn start(&self, state: &mut State, schema: &Schema, roots: Vec<Root>, mut start: Start, first: Id) {
@@ -99,18 +116,17 @@ impl Container {
         let deliveries: Vec<_> = sources.iter().map(|(source, _)| read(source)).collect();
         binder.env_prefix = deliveries.iter().flatten().find_map(Delivery::env_prefix);
         let mut state = inner.turn()?;
-        let mut hooks = Vec::new();
+        let (mut hooks, mut on_trial) = (Vec::new(), Vec::new());
+        // Provisional values have their own binder, as their problems are not yet the load's.
+        let mut trial = Binder::new(Names::new(&inner.schema), context.limits, *strict);
+        trial.env_prefix = binder.env_prefix.clone();
         for (delivery, (source, overriding)) in deliveries.into_iter().zip(sources) {
-            let (layer, hook) = match delivery {
-                Ok(delivery) => delivery.bind(&mut binder, overriding),
-                Err(error) => {
-                    binder.blind |= error.kind() != ProblemKind::NotFound;
-                    binder.problems.extend(error.into_problems());
-                    (Layer::new(source, overriding), None)
-                }
-            };
+            let provisional = delivery.as_ref().is_ok_and(|delivery| delivery.document.provisional);
+            on_trial.extend(provisional.then_some(state.layers.len()));
+            let (layer, hook) =
+                first_layer(delivery, source, overriding, if provisional { &mut trial } else { &mut binder });
             state.layers.push(layer);
-            hooks.extend(hook);
+            hooks.push(hook);
         }
         let saved = inner.open_store(&inner.schema).unwrap_or_else(|error| {
             binder.problems.extend(error.into_problems());
@@ -118,15 +134,24 @@ impl Container {
         });
         state.current.store = inner.saving.origin();
 
-        let draft = Draft::new(&inner.schema, &batch.roots, state.layers.iter().map(Draft::parts), &state.current);
-        let start = Start::resolve(draft, binder, saved.as_ref(), true, &state.layers)?;
+        let resolve = |binder, state: &State| {
+            let draft = Draft::new(&inner.schema, &batch.roots, state.layers.iter().map(Draft::parts), &state.current);
+            Start::resolve(draft, binder, saved.as_ref(), true, &state.layers)
+        };
+        if !on_trial.is_empty() && resolve(trial, &state).is_err() {
+            for index in on_trial {
+                let (source, overriding) = (Arc::clone(&state.layers[index].source), state.layers[index].overriding);
+                (state.layers[index], hooks[index]) = first_layer(read(&source), source, overriding, &mut binder);
+            }
+        }
+        let start = resolve(binder, &state)?;
         inner.start(&mut state, &inner.schema, batch.roots, start, 0);
         inner.list_structs(&state.roots);
         log_warnings(|| state.layers.iter().flat_map(|layer| layer.all_warnings(&inner.schema)).collect());
         let has_store = saved.map(|saved| state.current.remember(saved)).is_some();
         let sources: Vec<_> = state.layers.iter().map(|layer| Arc::clone(&layer.source)).collect();
         drop(state);
-        hooks.into_iter().for_each(|hook| hook());
+        hooks.into_iter().flatten().for_each(|hook| hook());
         let container = Self(inner);
         container.follow(&sources, has_store)?;
         Ok(container)

@@ -16,6 +16,9 @@ pub struct Document {
     pub(crate) warnings: Vec<Problem>,
     /// Whether the source has nothing new, so that its last layer stays. Only `warnings` count then.
     pub(crate) keeps_layer: bool,
+    /// Whether the values are a cache's, given without asking the server. If the container refuses
+    /// them it reads again, as they may date from an older app.
+    pub(crate) provisional: bool,
     /// Runs, with no lock held, once the container has accepted the values.
     pub(crate) on_applied: Option<Box<dyn FnOnce() + Send>>,
 }

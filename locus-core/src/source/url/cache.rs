@@ -28,19 +28,13 @@ pub(super) struct Cache {
     url: String,
 }
 
-pub(super) struct Cached {
-    pub answer: Answer,
-    /// Whether a start from this answer has failed, so that the server should be asked first.
-    pub doubted: bool,
-}
-
 impl Cache {
     pub fn new(path: PathBuf, address: &Address) -> Self {
         Self { path, url: fingerprint(address) }
     }
 
     /// `None` if there is no file yet. An error is a warning: the cache is passed over.
-    pub fn load(&self, limits: Limits) -> Result<Option<Cached>, Problem> {
+    pub fn load(&self, limits: Limits) -> Result<Option<Answer>, Problem> {
         let bytes = match limits.max_size(limits.size + HEAD_SIZE).read_file(&self.path) {
             Ok(bytes) => bytes,
             Err(problem) if problem.kind() == ProblemKind::NotFound => return Ok(None),
@@ -63,18 +57,17 @@ impl Cache {
             return Err(self.ignored(ProblemKind::Limit, "is past the size limit"));
         }
         let text = |key: &str| head[key].as_str().filter(|text| !text.contains(char::is_control)).map(str::to_owned);
-        let answer = Answer {
+        Ok(Some(Answer {
             body: body.to_vec(),
             format: FORMATS.iter().find(|(_, name)| head["format"] == *name).map(|(format, _)| *format),
             etag: text("etag"),
             last_modified: text("last-modified"),
             found_at: text("found-at").unwrap_or_default(),
-        };
-        Ok(Some(Cached { answer, doubted: head["doubted"] == true }))
+        }))
     }
 
     /// The values are in force by now, so a failure can only be logged. Returns whether it worked.
-    pub fn save(&self, answer: &Answer, doubted: bool) -> bool {
+    pub fn save(&self, answer: &Answer) -> bool {
         let head = json!({
             "locus-cache": VERSION,
             "url": self.url,
@@ -83,7 +76,6 @@ impl Cache {
             "etag": answer.etag,
             "last-modified": answer.last_modified,
             "found-at": answer.found_at,
-            "doubted": doubted,
         });
         crate::files::replace(&self.path, &[head.to_string().as_bytes(), b"\n", &answer.body].concat())
             .inspect_err(|error| log::warn!("{}", Problem::io("write the cache", error).at(Origin::file(&self.path))))

@@ -24,7 +24,7 @@ pub(super) struct Remote {
     cache: Option<Cache>,
     /// The latest answer that a container accepted.
     accepted: Mutex<Option<Arc<Answer>>>,
-    /// What the cache file is known to hold, undoubted. Its lock keeps the writes in order.
+    /// What the cache file is known to hold. Its lock keeps the writes in order.
     on_disk: Mutex<Option<Arc<Answer>>>,
     /// Until when the server asked to be left alone.
     quiet_until: Mutex<Option<Instant>>,
@@ -62,10 +62,11 @@ impl Remote {
         // Kept, so that the mapper runs once for each answer.
         let mut from_cache = None;
         if known.is_none()
-            && let Some((answer, document, doubted)) = self.load_cache(limits, &mut warnings)
+            && let Some((answer, document)) = self.load_cache(limits, &mut warnings)
         {
-            if self.options.cache_first && is_first && !doubted {
-                return Ok(self.start_from_cache(answer, document));
+            if self.options.cache_first && is_first {
+                self.gave_cache.store(true, Ordering::Relaxed);
+                return Ok(Document { provisional: true, ..self.offer(document, answer, false) });
             }
             from_cache = Some(document);
             known = Some(answer);
@@ -90,30 +91,28 @@ impl Remote {
         let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
         let mut document = from_cache.filter(|_| !is_new).map_or_else(|| self.decode(&answer, limits), Ok)?;
         document.warnings = warnings;
+        Ok(self.offer(document, answer, is_new))
+    }
+
+    /// Has `answer` accepted once a container accepts `document`, which a read made of it.
+    fn offer(self: &Arc<Self>, mut document: Document, answer: Arc<Answer>, is_new: bool) -> Document {
         let remote = Arc::clone(self);
         document.on_applied = Some(Box::new(move || {
             remote.reads.fetch_add(1, Ordering::SeqCst);
-            remote.accept(answer, is_new);
+            remote.accept(answer, is_new)
         }));
-        Ok(document)
-    }
-
-    /// The cached answer, its values, and whether it is doubted.
-    fn load_cache(&self, limits: Limits, warnings: &mut Vec<Problem>) -> Option<(Arc<Answer>, Document, bool)> {
-        let cache = self.cache.as_ref()?;
-        let cached = cache.load(limits).map_err(|problem| warnings.push(problem)).ok()??;
-        let unreadable = |problem: Problem| warnings.push(cache.ignored(problem.kind(), "no longer reads"));
-        let document = self.decode(&cached.answer, limits).map_err(unreadable).ok()?;
-        let answer = Arc::new(cached.answer);
-        *lock(&self.on_disk) = (!cached.doubted).then(|| Arc::clone(&answer));
-        Some((answer, document, cached.doubted))
-    }
-
-    fn start_from_cache(self: &Arc<Self>, answer: Arc<Answer>, mut document: Document) -> Document {
-        self.gave_cache.store(true, Ordering::Relaxed);
-        let mut trial = Trial { remote: Arc::clone(self), answer: Some(answer) };
-        document.on_applied = Some(Box::new(move || trial.pass()));
         document
+    }
+
+    /// The cached answer and its values.
+    fn load_cache(&self, limits: Limits, warnings: &mut Vec<Problem>) -> Option<(Arc<Answer>, Document)> {
+        let cache = self.cache.as_ref()?;
+        let answer = cache.load(limits).map_err(|problem| warnings.push(problem)).ok()??;
+        let unreadable = |problem: Problem| warnings.push(cache.ignored(problem.kind(), "no longer reads"));
+        let document = self.decode(&answer, limits).map_err(unreadable).ok()?;
+        let answer = Arc::new(answer);
+        *lock(&self.on_disk) = Some(Arc::clone(&answer));
+        Some((answer, document))
     }
 
     fn fetch(
@@ -155,7 +154,7 @@ impl Remote {
         drop(accepted);
         if let Some(cache) = &self.cache
             && on_disk.as_ref() != Some(&latest)
-            && cache.save(&latest, false)
+            && cache.save(&latest)
         {
             *on_disk = Some(latest);
         }
@@ -231,30 +230,4 @@ fn is_outage(problem: &Problem) -> bool {
 
 fn is_outage_or_cut(problem: &Problem) -> bool {
     is_outage(problem) || problem.kind() == ProblemKind::Io
-}
-
-/// A start from the cache. If no container takes it, the cache is marked as doubted: an answer that
-/// a newer app refuses would else fail every start, and the server would never be asked.
-struct Trial {
-    remote: Arc<Remote>,
-    answer: Option<Arc<Answer>>,
-}
-
-impl Trial {
-    fn pass(&mut self) {
-        if let Some(answer) = self.answer.take() {
-            self.remote.accept(answer, false);
-        }
-    }
-}
-
-impl Drop for Trial {
-    fn drop(&mut self) {
-        if let (Some(answer), Some(cache)) = (&self.answer, &self.remote.cache) {
-            let mut on_disk = lock(&self.remote.on_disk);
-            if on_disk.take_if(|on_disk| Arc::ptr_eq(on_disk, answer)).is_some() {
-                cache.save(answer, true);
-            }
-        }
-    }
 }
