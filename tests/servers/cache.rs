@@ -137,10 +137,20 @@ fn a_broken_cache_costs_a_warning_and_is_replaced() {
 }
 
 #[test]
-fn a_cache_that_cannot_be_written_stops_nothing() {
+fn a_cache_that_cannot_be_written_is_a_warning_until_a_poll_can_write_it() {
     let (server, folder) = (Server::at_level(1), TempDir::new().unwrap());
-    let app = load(JsonSource::new(server.url("/")).cache(folder.path())).unwrap();
+    let path = folder.path().join("app.cache");
+    fs::create_dir(&path).unwrap();
+    let source = JsonSource::new(server.url("/")).cache(&path);
+    let app = load(source.clone()).unwrap();
     assert!(app.level() == 1 && warnings(&app).contains("the cache is ignored"));
+    assert!(warnings(&app).contains("app.cache: cannot write the cache"));
+
+    let (before, app) = (server.requests().len(), load(source.poll(OFTEN)).unwrap());
+    eventually("polls have found nothing new", || server.requests().len() > before + 4);
+    assert!(warnings(&app).contains("cannot write the cache"));
+    fs::remove_dir(&path).unwrap();
+    eventually("the cache is written", || path.is_file() && warnings(&app).is_empty());
 }
 
 #[test]

@@ -11,6 +11,7 @@ use super::resolve::{Draft, Plan};
 use crate::problem::wording::either;
 use crate::problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 use crate::schema::{Id, Names, Schema, Spec};
+use crate::source::document::Hook;
 use crate::source::part::{Body, Unknown};
 use crate::source::{Document, Source};
 
@@ -41,7 +42,7 @@ impl Delivery {
     }
 
     /// The layer that this makes, and what to run once it is accepted.
-    pub fn bind(self, binder: &mut Binder<'_>, overriding: bool) -> (Layer, Option<Box<dyn FnOnce() + Send>>) {
+    pub fn bind(self, binder: &mut Binder<'_>, overriding: bool) -> (Layer, Option<Hook>) {
         let Document { parts, warnings, on_applied, .. } = self.document;
         let parts = parts.into_iter().map(|part| binder.bind(part, overriding)).collect();
         (Layer { parts, warnings, ticket: self.ticket, ..Layer::new(self.source, overriding) }, on_applied)
@@ -130,8 +131,8 @@ impl Inner {
                     let known = binder.problems.len();
                     let (layer, hook) = delivery.bind(&mut binder, old.is_some_and(|old| old.overriding));
                     if binder.problems.len() == known {
+                        hooks.extend(hook.map(|hook| (layer.ticket, hook)));
                         fresh.push((index, layer));
-                        hooks.extend(hook);
                     }
                 }
             }
@@ -160,8 +161,21 @@ impl Inner {
         drop(state);
         // Subscribers first: a hook may write a cache, which takes a while.
         outbox.deliver();
-        hooks.into_iter().for_each(|hook| hook());
+        self.run_hooks(hooks);
         Error::check(problems)
+    }
+
+    /// Each hook comes with the ticket of its layer, which gets its warning.
+    pub fn run_hooks(&self, hooks: Vec<(u64, Hook)>) {
+        for (ticket, hook) in hooks {
+            let Err(warning) = hook() else { continue };
+            log_warnings(|| vec![warning.clone()]);
+            if let Ok(mut state) = self.turn()
+                && let Some(layer) = state.layers.iter_mut().find(|layer| layer.ticket == ticket)
+            {
+                layer.warnings.push(warning);
+            }
+        }
     }
 
     /// What would change with `fresh` layers at their indexes.

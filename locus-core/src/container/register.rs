@@ -11,6 +11,7 @@ use super::saving::Saving;
 use crate::problem::{Error, Problem, ProblemKind};
 use crate::schema::{Batch, Held, Id, Names, Registration, Root, Schema};
 use crate::source::Source;
+use crate::source::document::Hook;
 use crate::store::Saved;
 use crate::sync::lock;
 
@@ -57,7 +58,7 @@ fn first_layer(
     source: Arc<dyn Source>,
     overriding: bool,
     binder: &mut Binder<'_>,
-) -> (Layer, Option<Box<dyn FnOnce() + Send>>) {
+) -> (Layer, Option<Hook>) {
     match delivery {
         Ok(delivery) => delivery.bind(binder, overriding),
         Err(error) => {
@@ -150,8 +151,9 @@ impl Container {
         log_warnings(|| state.layers.iter().flat_map(|layer| layer.all_warnings(&inner.schema)).collect());
         let has_store = saved.map(|saved| state.current.remember(saved)).is_some();
         let sources: Vec<_> = state.layers.iter().map(|layer| Arc::clone(&layer.source)).collect();
+        let hooks = state.layers.iter().zip(hooks).filter_map(|(layer, hook)| Some((layer.ticket, hook?))).collect();
         drop(state);
-        hooks.into_iter().flatten().for_each(|hook| hook());
+        inner.run_hooks(hooks);
         let container = Self(inner);
         container.follow(&sources, has_store)?;
         Ok(container)

@@ -20,8 +20,11 @@ pub struct Document {
     /// them it reads again, as they may date from an older app.
     pub(crate) provisional: bool,
     /// Runs, with no lock held, once the container has accepted the values.
-    pub(crate) on_applied: Option<Box<dyn FnOnce() + Send>>,
+    pub(crate) on_applied: Option<Hook>,
 }
+
+/// What a source does once its values are in force. A failure becomes one of its warnings.
+pub(crate) type Hook = Box<dyn FnOnce() -> Result<(), Problem> + Send>;
 
 impl Document {
     /// A document that gives nothing.

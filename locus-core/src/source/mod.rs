@@ -2,7 +2,7 @@
 
 mod args;
 pub(crate) mod bundle;
-mod document;
+pub(crate) mod document;
 pub(crate) mod env;
 #[cfg(feature = "etcd")]
 mod etcd;

@@ -66,8 +66,8 @@ impl Cache {
         }))
     }
 
-    /// The values are in force by now, so a failure can only be logged. Returns whether it worked.
-    pub fn save(&self, answer: &Answer) -> bool {
+    /// An error is a warning, as the values are in force by now.
+    pub fn save(&self, answer: &Answer) -> Result<(), Problem> {
         let head = json!({
             "locus-cache": VERSION,
             "url": self.url,
@@ -78,8 +78,7 @@ impl Cache {
             "found-at": answer.found_at,
         });
         crate::files::replace(&self.path, &[head.to_string().as_bytes(), b"\n", &answer.body].concat())
-            .inspect_err(|error| log::warn!("{}", Problem::io("write the cache", error).at(Origin::file(&self.path))))
-            .is_ok()
+            .map_err(|error| Problem::io("write the cache", &error).at(Origin::file(&self.path)))
     }
 
     /// `why` reads on from "the cache".

@@ -144,20 +144,24 @@ impl Remote {
     }
 
     /// An answer that is not new never displaces one that came in the meantime.
-    fn accept(&self, answer: Arc<Answer>, is_new: bool) {
-        let mut on_disk = lock(&self.on_disk);
+    fn accept(&self, answer: Arc<Answer>, is_new: bool) -> Result<(), Problem> {
         let mut accepted = lock(&self.accepted);
         if is_new || accepted.is_none() {
-            *accepted = Some(Arc::clone(&answer));
+            *accepted = Some(answer);
         }
-        let latest = accepted.clone().unwrap_or(answer);
         drop(accepted);
-        if let Some(cache) = &self.cache
-            && on_disk.as_ref() != Some(&latest)
-            && cache.save(&latest)
-        {
+        self.update_cache()
+    }
+
+    fn update_cache(&self) -> Result<(), Problem> {
+        let Some(cache) = &self.cache else { return Ok(()) };
+        let mut on_disk = lock(&self.on_disk);
+        let latest = lock(&self.accepted).clone();
+        if let Some(latest) = latest.filter(|latest| on_disk.as_ref() != Some(latest)) {
+            cache.save(&latest)?;
             *on_disk = Some(latest);
         }
+        Ok(())
     }
 
     pub fn watch(self: &Arc<Self>, watch: &mut Watch) {
@@ -211,14 +215,15 @@ impl Remote {
     ) -> Result<Document, Problem> {
         let reads = self.reads.load(Ordering::SeqCst);
         if lock(held).as_ref().is_some_and(|(given, then)| Arc::ptr_eq(given, &answer) && *then == reads) {
-            return Ok(Document::keeping_layer(Vec::new()));
+            // A write that failed is tried again, and its warning stays until one works.
+            return Ok(Document::keeping_layer(self.update_cache().err().into_iter().collect()));
         }
         let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
         let mut document = self.decode(&answer, limits)?;
         let (remote, held) = (Arc::clone(self), Arc::clone(held));
         document.on_applied = Some(Box::new(move || {
             *lock(&held) = Some((Arc::clone(&answer), reads));
-            remote.accept(answer, is_new);
+            remote.accept(answer, is_new)
         }));
         Ok(document)
     }
