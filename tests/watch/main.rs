@@ -8,4 +8,5 @@ mod edits;
 mod folders;
 mod lifetime;
 mod links;
+mod mounted;
 mod unfinished;

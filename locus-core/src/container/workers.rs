@@ -110,6 +110,11 @@ impl Container {
                 Some(source) => source.watch(&mut watch),
                 None => store.iter().for_each(|store| store.watch(&mut watch)),
             }
+            if let Some(source) = source.filter(|_| inner.options.watch) {
+                let state = inner.turn()?;
+                let own = state.layers.iter().filter(|layer| Arc::ptr_eq(&layer.source, source));
+                watch.paths.extend(own.flat_map(|layer| &layer.parts).flat_map(|part| part.mounted.clone()));
+            }
             let has_paths = inner.options.watch && !watch.paths.is_empty();
             if watch.tasks.is_empty() && !has_paths {
                 continue;

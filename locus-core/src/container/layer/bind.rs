@@ -109,8 +109,14 @@ impl<'s> Binder<'s> {
     ) -> Bound {
         let count = self.names.schema.len() as usize;
         let givens = Vec::with_capacity(if matches!(**places, Places::Variables { .. }) { 0 } else { count });
-        let mut bound =
-            Bound { places: Arc::clone(places), unknown, givens, strays: Strays::default(), warnings: Vec::new() };
+        let mut bound = Bound {
+            places: Arc::clone(places),
+            unknown,
+            givens,
+            strays: Strays::default(),
+            warnings: Vec::new(),
+            mounted: Vec::new(),
+        };
         run(&mut Pass { binder: self, places, bound: &mut bound, overriding, seen: vec![None; count] });
         bound.givens.sort_unstable_by_key(|given| given.id);
         bound

@@ -4,6 +4,7 @@ mod bind;
 mod strays;
 mod variables;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 pub(crate) use bind::Binder;
@@ -44,6 +45,8 @@ pub(crate) struct Bound {
     pub(super) givens: Vec<Given>,
     pub(super) strays: Strays,
     pub(super) warnings: Vec<Problem>,
+    /// The files that its `_FILE` variables name. Only the settings tell which variables those are.
+    pub(super) mounted: Vec<PathBuf>,
 }
 
 pub(super) struct Given {

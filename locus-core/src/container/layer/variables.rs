@@ -63,7 +63,10 @@ impl Pass<'_, '_> {
             let outcome = match variable.value.as_deref() {
                 None => Err(found.spec.problem(ProblemKind::Encoding, "must be UTF-8 text, but is not")),
                 Some("") if names_file => continue,
-                Some(path) if names_file => mounted(path, found.spec, self.binder.limits).map(Node::bare),
+                Some(path) if names_file => {
+                    self.bound.mounted.push(path.into());
+                    mounted(path, found.spec, self.binder.limits).map(Node::bare)
+                }
                 Some(text) => Ok(Node::bare(text)),
             };
             match outcome {
