@@ -9,7 +9,7 @@ use std::thread::{self, JoinHandle};
 use locus::source::{JsonSource, inspect};
 
 use crate::support::certificates::Certificates;
-use crate::support::server::{Server, read_head};
+use crate::support::server::{Reply, Server, read_head};
 
 const URL: &str = "LOCUS_TEST_URL";
 const LEVEL_1: &str = r#"read {"level": 1}"#;
@@ -138,4 +138,22 @@ fn no_part_of_a_request_reaches_the_log_even_at_the_trace_level() {
     // ureq dumps bytes in rows, so the secrets are runs of one character: `fn5+` in base64.
     assert!(server.last_request().contains("fn5+fn5+"));
     assert!(!printed.contains('~') && !printed.contains("fn5+"), "{printed}");
+}
+
+#[test]
+fn no_value_of_an_answer_reaches_the_log_even_at_the_trace_level() {
+    if is_child() {
+        return;
+    }
+    let body = r#"{"token": "~~~~"}"#;
+    let chunked =
+        format!("Transfer-Encoding: chunked\r\n\r\nd\r\n{}\r\n4\r\n{}\r\n0\r\n\r\n", &body[..13], &body[13..]);
+    let unframed =
+        [chunked, format!("\r\n{body}")].map(|rest| Reply::Bytes(format!("HTTP/1.1 200 OK\r\n{rest}").into()));
+    for reply in unframed.into_iter().chain([Reply::ok(body)]) {
+        let server = Server::new(reply);
+        let printed = child(&server.url("/"), &[]);
+        let (log, _) = printed.split_once(&format!("read {body}")).expect(&printed);
+        assert!(log.contains("log GET") && !log.contains('~'), "{printed}");
+    }
 }

@@ -9,6 +9,7 @@ use rustls::ClientConfig;
 use ureq::{Agent, ProxyProtocol};
 
 use super::proxy::{self, Route};
+use super::veil::Withheld;
 use super::{Address, Certificates, Response, failure, tls, transport};
 use crate::problem::{Problem, ProblemKind};
 use crate::source::watch::Stop;
@@ -74,10 +75,11 @@ impl Client {
                 .timeout_per_write(Some(connect))
                 .timeout_per_read(Some(silence)),
         };
-        let agent = transport::agent(config.build(), tls, bytes);
+        let withheld = Withheld::default();
+        let agent = transport::agent(config.build(), tls, bytes, Arc::clone(&withheld));
         interrupt.aim_at(&agent)?;
         let answer = agent.get(peer.server()).header("Connection", "close").call();
-        answer.map(Response::new).map_err(|error| match route {
+        answer.map(|answer| Response::new(answer, withheld)).map_err(|error| match route {
             Route::Direct => failure::of_request(error),
             _ => failure::of_request(error).noting("the request went through the proxy that the environment names"),
         })

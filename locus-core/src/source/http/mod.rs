@@ -15,6 +15,8 @@ mod response;
 mod tls;
 #[cfg(feature = "http")]
 mod transport;
+#[cfg(feature = "http")]
+mod veil;
 
 pub(crate) use address::{Address, percent_decoded, split_scheme};
 #[cfg(feature = "http")]

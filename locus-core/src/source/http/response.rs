@@ -6,14 +6,15 @@ use std::time::{Duration, SystemTime};
 use flate2::bufread::MultiGzDecoder;
 
 use super::failure;
+use super::veil::{Unveiled, Withheld};
 use crate::format::Limits;
 use crate::problem::{Problem, ProblemKind};
 
-pub(crate) struct Response(ureq::http::Response<ureq::Body>);
+pub(crate) struct Response(ureq::http::Response<ureq::Body>, Withheld);
 
 impl Response {
-    pub(super) fn new(response: ureq::http::Response<ureq::Body>) -> Self {
-        Self(response)
+    pub(super) fn new(response: ureq::http::Response<ureq::Body>, withheld: Withheld) -> Self {
+        Self(response, withheld)
     }
 
     pub fn status(&self) -> u16 {
@@ -59,7 +60,7 @@ impl Response {
         let mut bytes = Vec::new();
         let stated = body.content_length().unwrap_or(0);
         if stated <= most {
-            body.into_reader().take(most + 1).read_to_end(&mut bytes).map_err(failure::of_body)?;
+            Unveiled(body.into_reader(), self.1).take(most + 1).read_to_end(&mut bytes).map_err(failure::of_body)?;
         }
         if stated > most || bytes.len() > limits.size {
             return Err(limits.too_large("the answer is"));
@@ -78,7 +79,7 @@ impl Response {
     /// The body as it arrives.
     #[cfg(feature = "etcd")]
     pub fn into_stream(self) -> impl std::io::BufRead {
-        std::io::BufReader::new(self.0.into_body().into_reader())
+        std::io::BufReader::new(Unveiled(self.0.into_body().into_reader(), self.1))
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! ureq logs every byte of a request at the trace level, tokens and passwords included. So it is
 //! given a blank `GET /` to the right server, and the real request takes that one's place here.
+//! The answer passes through a [`Veil`] for the same reason.
 //! This is the only file that uses ureq's `unversioned` API.
 
 use std::fmt;
@@ -20,9 +21,11 @@ use ureq::unversioned::transport::{
 };
 use ureq::{Agent, Error};
 
-/// An agent that sends `request`, whatever it is asked to send.
-pub(super) fn agent(config: Config, tls: Option<Arc<ClientConfig>>, request: Vec<u8>) -> Agent {
-    let link = Link { tls, request, tunnels: config.proxy().is_some() };
+use super::veil::{Veil, Withheld};
+
+/// An agent that sends `request`, whatever it is asked to send. The answer's content goes to `withheld`.
+pub(super) fn agent(config: Config, tls: Option<Arc<ClientConfig>>, request: Vec<u8>, withheld: Withheld) -> Agent {
+    let link = Link { tls, request, withheld, tunnels: config.proxy().is_some() };
     let socket = SocksConnector::default().chain(ConnectProxyConnector::default()).chain(TcpConnector::default());
     Agent::with_parts(config, socket.chain(link), Lookup)
 }
@@ -30,6 +33,7 @@ pub(super) fn agent(config: Config, tls: Option<Arc<ClientConfig>>, request: Vec
 struct Link {
     tls: Option<Arc<ClientConfig>>,
     request: Vec<u8>,
+    withheld: Withheld,
     tunnels: bool,
 }
 
@@ -52,6 +56,7 @@ impl<In: Transport> Connector<In> for Link {
             socket: TransportAdapter::new(Box::new(socket), Arc::clone(&details.current_time)),
             tls,
             request: (!to_proxy).then(|| self.request.clone()),
+            veil: (!to_proxy).then(|| Veil::new(Arc::clone(&self.withheld))),
         }))
     }
 }
@@ -62,6 +67,7 @@ struct Line {
     tls: Option<ClientConnection>,
     /// What to send in place of ureq's output; empty once sent.
     request: Option<Vec<u8>>,
+    veil: Option<Veil>,
 }
 
 impl Transport for Line {
@@ -97,6 +103,9 @@ impl Transport for Line {
             }
             _ => error,
         })?;
+        if let Some(veil) = &mut self.veil {
+            veil.cover(&mut space[..amount]);
+        }
         self.buffers.input_appended(amount);
         Ok(amount > 0)
     }
