@@ -207,3 +207,25 @@ fn a_store_that_cannot_be_written_is_migrated_in_memory() {
     assert_eq!((app.level(), app.container().warnings()[0].kind()), (7, ProblemKind::Io));
     assert_eq!((app.set_level(8).unwrap_err().kind(), app.level()), (ProblemKind::Io, 7));
 }
+
+#[test]
+fn an_ignored_value_returns_once_it_passes_though_another_is_still_ignored() {
+    #[derive(Settings)]
+    #[settings(validate = |it: &Sizes| if it.a.max(it.b) <= it.most { Ok(()) } else { Err("too large") })]
+    struct Sizes {
+        #[setting(persistence = "user_defaults", default = 1)]
+        a: u8,
+        #[setting(persistence = "user_defaults", default = 1)]
+        b: u8,
+        #[setting(persistence = "user_defaults", default = 10)]
+        most: u8,
+    }
+
+    let store = MemoryStore::from(Saved::from_iter([("a", 20), ("b", 90)]));
+    let load = || Sizes::builder("test").store(store.clone()).load().unwrap();
+    let sizes = load();
+    sizes.set_most(50).unwrap();
+    for sizes in [sizes, load()] {
+        assert_eq!((sizes.a(), sizes.b(), sizes.most()), (20, 1, 50));
+    }
+}

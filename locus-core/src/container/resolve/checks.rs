@@ -109,7 +109,10 @@ impl<'a> Draft<'a> {
             let Some(mut failure) = self.first_failure(root) else { continue };
             if !waiting.is_empty() {
                 self.suspended.extend(waiting);
-                let Some(still) = self.first_failure(root) else { continue };
+                let Some(still) = self.first_failure(root) else {
+                    while root.ids.clone().filter(|id| self.reinstate(*id, root)).count() > 0 {}
+                    continue;
+                };
                 failure = still;
             }
             let reason = failure.expected().unwrap_or_default().to_owned();
