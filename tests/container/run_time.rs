@@ -124,3 +124,13 @@ fn several_structs_share_one_container() {
     assert_eq!((window.width(), plugin.snapshot().name.as_str()), (800, "spell"));
     assert_eq!(plugin.set_name("").unwrap_err().kind(), ProblemKind::Invalid);
 }
+
+#[test]
+fn a_late_key_or_alias_cannot_be_an_earlier_alias() {
+    let store = locus::store::MemoryStore::new();
+    let container = Container::builder("test").store(store).load().unwrap();
+    container.register(user_default::<u8>("size").default(1).alias("old")).unwrap();
+    for late in [user_default::<u8>("old"), user_default::<u8>("other").alias("old")] {
+        assert_eq!(container.register(late).unwrap_err().kind(), ProblemKind::DuplicateKey);
+    }
+}

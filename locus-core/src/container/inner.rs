@@ -1,6 +1,6 @@
 //! What a container's clones share, and the turn that its writers take.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::{Deref, DerefMut};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
@@ -52,6 +52,8 @@ pub(super) struct State {
     pub roots: Vec<Root>,
     /// The settings by variable name, kept once one is registered late.
     pub variables: HashMap<String, Id>,
+    /// Likewise the aliases, and how many settings they have been gathered from.
+    pub aliases: (HashSet<String>, Id),
 }
 
 impl State {

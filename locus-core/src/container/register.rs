@@ -212,15 +212,18 @@ impl Container {
 }
 
 impl State {
-    /// The problems of `new` settings whose key or variable one of the `old` has.
+    /// The problems of `new` settings whose key, alias or variable one of the `old` has.
     fn clashes(&mut self, old: &Schema, new: &Schema) -> Vec<Problem> {
         let prefix = self.layers.iter().flat_map(|layer| &layer.parts).find_map(|part| part.places.prefix());
         if let Some(prefix) = prefix {
             let indexed = self.variables.len() as Id;
             self.variables.extend((indexed..old.len()).map(|id| (old.spec(id).variable(prefix), id)));
         }
+        let (aliases, gathered) = &mut self.aliases;
+        aliases
+            .extend((std::mem::replace(gathered, old.len())..old.len()).flat_map(|id| old.spec(id).aliases()).cloned());
         let clash = |(_, spec): (Id, &crate::schema::Spec)| {
-            if spec.names().any(|name| old.find(name).is_some()) {
+            if spec.names().any(|name| old.find(name).is_some() || aliases.contains(name)) {
                 return Some(spec.registered_twice());
             }
             let other = self.variables.get(&spec.variable(prefix?))?;
