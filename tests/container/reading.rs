@@ -83,3 +83,18 @@ fn a_source_that_panics_is_an_error_and_later_reads_go_on() {
     container.read([Json::named("first", r#"{"a": 1}"#)], read_more).wait().unwrap();
     assert_eq!(values(&container), [1, 2]);
 }
+
+#[test]
+fn a_subscriber_that_waits_for_a_read_behind_its_own_gets_an_error_and_no_deadlock() {
+    let container = container();
+    let (again, (sender, results)) = (container.clone(), std::sync::mpsc::channel());
+    let _subscription = container.setting::<u8>("a").on_change(move |_| {
+        let (read, waited) = (sender.clone(), sender.clone());
+        let reading = again.read([Json::named("b.json", r#"{"b": 2}"#)], move |result| read.send(result).unwrap());
+        waited.send(reading.wait()).unwrap();
+    });
+    container.read([Json::new(r#"{"a": 1}"#)], drop);
+    let next = || results.recv_timeout(Duration::from_secs(30)).unwrap().map_err(|error| error.kind());
+    assert_eq!([next(), next()], [Err(ProblemKind::Invalid), Ok(())]);
+    assert_eq!(values(&container), [1, 2]);
+}

@@ -1,22 +1,37 @@
 //! Reads sources after the load: new ones in the background, or all of them again.
 
+use std::cell::Cell;
 use std::sync::{Arc, mpsc};
+use std::thread::{self, ThreadId};
 
 use super::Container;
 use super::apply::{Aim, Delivery};
 use super::inner::guarded;
 use super::promise::Promise;
-use crate::problem::Error;
+use crate::problem::{Error, ProblemKind};
 use crate::source::Source;
 use crate::sync::lock;
 
+thread_local! {
+/// The address of the container whose later reads wait for this thread, or 0.
+static READING: Cell<usize> = const { Cell::new(0) };
+}
+
 /// A [`Container::read`] in progress. Dropping it lets the read go on. With the `async` feature it
 /// is also a `Future`.
-pub struct Reading(Promise<()>);
+pub struct Reading(Promise<()>, Option<ThreadId>);
 
 impl Reading {
     /// Waits until the read and its completion have ended, and gives the same result as that got.
+    ///
+    /// A subscriber that an earlier read calls would wait for itself. It gets an error at once, and
+    /// the read goes on.
     pub fn wait(self) -> Result<(), Error> {
+        if READING.get() != 0 && self.1 == Some(thread::current().id()) {
+            let message =
+                "cannot wait for a read from within an earlier one: it runs afterwards, so use its completion";
+            return Err(Error::new(ProblemKind::Invalid, message));
+        }
         self.0.wait()
     }
 
@@ -56,14 +71,19 @@ impl Container {
         let (mine, next) = mpsc::channel::<()>();
         let previous = lock(&self.0.last_read).replace(next);
         let container = self.clone();
-        Reading(Promise::spawn("locus-read", move || {
+        let address = Arc::as_ptr(&self.0).addr();
+        let behind = (READING.get() == address).then(|| thread::current().id());
+        let promise = Promise::spawn("locus-read", move || {
             let _ = previous.map(|previous| previous.recv());
+            READING.set(address);
             let result = guarded(|| container.read_in_order(&sources));
+            READING.set(0);
             // Before the completion, which may start another read and wait for it.
             drop((mine, container));
             completion(result.clone());
             result
-        }))
+        });
+        Reading(promise, behind)
     }
 
     fn read_in_order(&self, sources: &[Arc<dyn Source>]) -> Result<(), Error> {
