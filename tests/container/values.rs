@@ -207,3 +207,34 @@ fn no_text_makes_a_conversion_panic() {
     }
     assert!(accepted > 50, "the texts should not all be nonsense");
 }
+
+#[test]
+fn the_depth_limit_holds_for_json_in_a_variable_and_for_a_custom_source() {
+    use locus::source::{Context, Document, Source};
+    use locus::{Limits, ProblemKind, Value};
+
+    #[derive(locus::Settings)]
+    struct Deep {
+        list: Vec<Value>,
+        text: Option<String>,
+    }
+
+    struct Custom(&'static str);
+
+    impl Source for Custom {
+        fn name(&self) -> String {
+            "custom".to_owned()
+        }
+
+        fn read(&self, _: &Context) -> Result<Document, locus::Error> {
+            Ok(Document::from_values("custom", [("list", serde_json::from_str::<Value>(self.0).unwrap())]))
+        }
+    }
+
+    let limited = || crate::support::builder::<Deep>().limits(Limits::new().max_depth(3));
+    for (json, expected) in [("[[[1]], [], []]", None), ("[[[[1]]]]", Some(ProblemKind::Limit))] {
+        let variables = crate::support::env([("APP_LIST", json), ("APP_TEXT", "[[[[[]]]]]")]);
+        assert_eq!(limited().source(variables).load().err().map(|error| error.kind()), expected);
+        assert_eq!(limited().source(Custom(json)).load().err().map(|error| error.kind()), expected);
+    }
+}

@@ -116,6 +116,18 @@ impl<'a> Node<'a> {
         Node { at: self.at, kind }
     }
 
+    /// Whether lists and tables nest more than `levels` deep, also as JSON in bare text.
+    pub fn is_deeper_than(&self, levels: usize) -> bool {
+        match &self.kind {
+            NodeKind::List(items) => levels == 0 || items.iter().any(|item| item.is_deeper_than(levels - 1)),
+            NodeKind::Map(entries) => levels == 0 || entries.iter().any(|entry| entry.node.is_deeper_than(levels - 1)),
+            NodeKind::Text(text, Style::Bare) if text.len() > 2 * levels && opens_like_json(text) => {
+                serde_json::from_str(text).is_ok_and(|json| Node::from_value(&json).is_deeper_than(levels))
+            }
+            _ => false,
+        }
+    }
+
     /// Whether nothing is written here: a null, or unquoted empty text.
     pub fn is_blank(&self) -> bool {
         match &self.kind {
@@ -137,4 +149,8 @@ impl<'a> Node<'a> {
             NodeKind::Map(_) => "a table",
         }
     }
+}
+
+fn opens_like_json(text: &str) -> bool {
+    text.trim_start().starts_with(['[', '{'])
 }

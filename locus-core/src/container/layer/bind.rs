@@ -169,6 +169,10 @@ impl Pass<'_, '_> {
 
     pub fn give(&mut self, found: Found<'_>, node: &Node<'_>, at: u32) {
         let Found { id, spec, alias } = found;
+        // Parsers keep the limit themselves, but no parser sees a mapper's values or JSON in bare text.
+        if node.is_deeper_than(self.binder.limits.depth) && *spec.ty.shape().innermost() != Shape::Text {
+            return self.refuse(found, self.binder.limits.too_deep().about(&spec.key).at(self.places.origin(at)));
+        }
         let mut unknown = Vec::new();
         let Some(admitted) = spec.admit(node, &mut unknown).transpose() else { return };
         if let Some(first) = self.seen[id as usize].replace(at) {
