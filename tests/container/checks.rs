@@ -123,3 +123,25 @@ fn saved_values_cannot_hide_defaults_that_fail_a_check() {
     let builder = App::builder("test").store(store).source(Json::new(r#"{"pool.min": 20}"#));
     assert_eq!(builder.load().unwrap_err().kind(), ProblemKind::Invalid);
 }
+
+#[test]
+fn a_check_quotes_no_key_of_a_secret_map_and_no_rest_of_a_longer_secret() {
+    use std::collections::BTreeMap;
+
+    #[derive(Settings)]
+    #[settings(validate = |keys: &Keys| Err(format!("{} {} {:?}", keys.old, keys.new, keys.owners)))]
+    struct Keys {
+        #[setting(secret)]
+        old: String,
+        #[setting(secret)]
+        new: String,
+        #[setting(secret)]
+        owners: BTreeMap<String, Vec<String>>,
+    }
+
+    let json = r#"{"old": "sword", "new": "swordfish", "owners": {"marlin": ["tuna", "tunafish"]}}"#;
+    assert_eq!(
+        builder::<Keys>().source(Json::new(json)).load().unwrap_err().problems()[0].expected(),
+        Some(r#"<hidden> <hidden> {"<hidden>": ["<hidden>", "<hidden>"]}"#)
+    );
+}

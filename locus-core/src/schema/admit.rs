@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Held, Spec};
+use super::{Held, Spec, scrubbed};
 use crate::problem::wording::{HIDDEN, nearest, shortened};
 use crate::problem::{Problem, ProblemKind};
 use crate::value::{Misfit, Node, NodeKind, Notes, Shape, Style, Value, Writer};
@@ -77,36 +77,12 @@ impl Spec {
         if let Some(range) = rules.range.as_ref().filter(|range| !range.contains(&self.ty.value(held))) {
             return Err(self.unexpected(ProblemKind::OutOfRange, "", range.to_string(), found()));
         }
-        rules.validator.as_ref().map_or(Ok(()), |validator| validator(held)).map_err(|mut reason| {
-            self.scrub(held, &mut reason);
+        rules.validator.as_ref().map_or(Ok(()), |validator| validator(held)).map_err(|reason| {
+            let reason = scrubbed(reason, [(self, held)]);
             let found = found();
             self.problem(ProblemKind::Invalid, format_args!("cannot be {found}: {reason}"))
                 .comparing(Some(reason), Some(found))
         })
-    }
-
-    /// Takes a secret's value out of a message that the app's own code wrote.
-    pub fn scrub(&self, held: &Held, message: &mut String) {
-        fn scrub(value: &Value, message: &mut String) {
-            match value {
-                Value::Null | Value::Bool(_) => {}
-                Value::List(items) => items.iter().for_each(|item| scrub(item, message)),
-                Value::Map(entries) => entries.iter().for_each(|(_, value)| scrub(value, message)),
-                scalar => {
-                    let text = scalar.as_str().map_or_else(|| scalar.to_string(), str::to_owned);
-                    let debug = format!("{text:?}");
-                    for spelling in [&debug[1..debug.len() - 1], text.trim()] {
-                        if !spelling.is_empty() {
-                            *message = message.replace(spelling, "\0");
-                        }
-                    }
-                }
-            }
-        }
-        if self.secret {
-            scrub(&self.ty.value(held), message);
-            *message = message.replace('\0', HIDDEN);
-        }
     }
 
     /// "`key` " and then `rest`.

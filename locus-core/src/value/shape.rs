@@ -56,15 +56,21 @@ impl Shape {
     }
 
     pub fn holds_secret(&self) -> bool {
-        match self {
-            Self::Secret(_) => true,
-            Self::Option(inner) | Self::List(inner) => inner.holds_secret(),
-            Self::Tuple(items) => items.iter().any(Self::holds_secret),
-            Self::Map(key, value) => key.holds_secret() || value.holds_secret(),
-            Self::Struct(fields) => fields.iter().any(|(_, field)| field.holds_secret()),
-            Self::Enum(variants) => variants.iter().filter_map(|(_, content)| content.as_ref()).any(Self::holds_secret),
-            _ => false,
-        }
+        self.has_part(&|part| matches!(part, Self::Secret(_)))
+    }
+
+    /// Whether this shape, or one within it, passes `test`.
+    pub fn has_part(&self, test: &dyn Fn(&Shape) -> bool) -> bool {
+        let has = |part: &Shape| part.has_part(test);
+        test(self)
+            || match self {
+                Self::Option(inner) | Self::Secret(inner) | Self::List(inner) => has(inner),
+                Self::Tuple(items) => items.iter().any(has),
+                Self::Map(key, value) => has(key) || has(value),
+                Self::Struct(fields) => fields.iter().any(|(_, field)| has(field)),
+                Self::Enum(variants) => variants.iter().filter_map(|(_, content)| content.as_ref()).any(has),
+                _ => false,
+            }
     }
 
     /// A value of this shape, with `text` where it takes text. A type with rules of its own may still refuse it.

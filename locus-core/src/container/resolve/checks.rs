@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use super::{Draft, LayerKind, Offer};
 use crate::problem::{Origin, Problem, ProblemKind};
 use crate::schema::meta::Values;
-use crate::schema::{Check, Held, Id, Root};
+use crate::schema::{Check, Held, Id, Root, scrubbed};
 
 type Choose<'d> = fn(&'d Draft<'d>, Id) -> Option<Offer<'d>>;
 
@@ -26,8 +26,8 @@ impl<'a> Draft<'a> {
         let offers: Vec<_> =
             check.ids.clone().map(|id| Some((self.schema.spec(id), choose(self, id)?))).collect::<Option<_>>()?;
         let values: Vec<_> = offers.iter().map(|(spec, offer)| (spec.ty, offer.held.clone())).collect();
-        let mut reason = (check.run)(&mut Values(values.into_iter())).err()?;
-        offers.iter().for_each(|(spec, offer)| spec.scrub(offer.held, &mut reason));
+        let reason = (check.run)(&mut Values(values.into_iter())).err()?;
+        let reason = scrubbed(reason, offers.iter().map(|(spec, offer)| (*spec, offer.held)));
         let mut problem = match &*check.prefix {
             "" => Problem::new(ProblemKind::Invalid, format!("the settings do not go together: {reason}")),
             prefix => {
