@@ -168,3 +168,72 @@ fn explain_marks_the_winner_and_says_why_a_value_is_ignored() {
   warning: the memory store: `size` must be a whole number from 0 to 255, but is \"huge\"; the saved value is ignored"
     );
 }
+
+#[test]
+fn a_secret_is_found_behind_a_type_that_is_strict_about_its_text() {
+    use std::collections::{BTreeMap, HashMap};
+    use std::net::{IpAddr, SocketAddr};
+
+    #[derive(Clone, Serialize, Deserialize)]
+    struct Peer(SocketAddr, IpAddr, Secret<String>);
+
+    #[derive(Settings)]
+    struct Fleet {
+        keys: HashMap<IpAddr, Secret<String>>,
+        logins: BTreeMap<SocketAddr, Login>,
+        peer: Peer,
+    }
+
+    let json = r#"{"keys": {"::1": "swordfish"}, "logins": {"[::1]:1": {"password": "swordfish"}},
+        "peer": ["[::1]:1", "::1", "swordfish"]}"#;
+    let fleet = builder::<Fleet>().source(Json::new(json)).load().unwrap();
+    assert_eq!(format!("{fleet:?}"), "Fleet { keys: <hidden>, logins: <hidden>, peer: <hidden> }");
+}
+
+#[test]
+fn a_secret_is_found_within_what_serde_buffers() {
+    #[derive(Clone, Serialize, Deserialize)]
+    #[serde(tag = "type")]
+    enum Auth {
+        None,
+        Basic { user: String, password: Secret<String> },
+        Proxy { address: Secret<Strict> },
+    }
+
+    #[derive(Clone, Serialize, Deserialize)]
+    #[serde(try_from = "String")]
+    struct Strict(u8);
+
+    impl TryFrom<String> for Strict {
+        type Error = String;
+
+        fn try_from(text: String) -> Result<Self, String> {
+            Err(format!("{text} will not do"))
+        }
+    }
+
+    fn not_root(auth: &Auth) -> Result<(), String> {
+        match auth {
+            Auth::Basic { user, password } if user == "root" => Err(format!("not {}", password.expose())),
+            _ => Ok(()),
+        }
+    }
+
+    #[derive(Settings)]
+    struct Client {
+        #[setting(persistence = "transient", default = Auth::None, validate = not_root)]
+        auth: Auth,
+    }
+
+    let basic = |user: &str| Auth::Basic { user: user.into(), password: "swordfish".into() };
+    let client = builder::<Client>().load().unwrap();
+    let changes = client.container().changes();
+    client.set_auth(basic("ada")).unwrap();
+    let mut all = format!("{client:?} {:?} {:?}", client.container().explain("auth"), client.set_auth(basic("root")));
+    client.reset_auth().unwrap();
+    all += &format!("{:?} {:?}", changes.try_recv().unwrap(), changes.try_recv().unwrap());
+    for json in [r#"{"type": "Proxy", "address": "swordfish"}"#, r#"{"type": "Basik", "password": "swordfish"}"#] {
+        all += &builder::<Client>().source(env([("APP_AUTH", json)])).load().unwrap_err().to_string();
+    }
+    assert!(!all.contains("swordfish"), "{all}");
+}

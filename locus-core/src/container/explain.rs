@@ -109,7 +109,7 @@ impl Container {
         let mut winner_to_come = draft.winner(id).is_some();
         let candidates = draft.offers(id).map(|offer| Candidate {
             layer: offer.layer,
-            value: (!spec.secret).then(|| spec.ty.value(offer.held)),
+            value: (!spec.hides(offer.held)).then(|| spec.ty.value(offer.held)),
             origin: offer.origin(),
             in_force: offer.ignored.is_none() && std::mem::take(&mut winner_to_come),
             ignored: offer.ignored.map(|why| match why {

@@ -33,7 +33,6 @@ pub use setting::Setting;
 pub use typed::{Handle, Ref, Settings, Snapshot};
 pub use writes::Transaction;
 
-use crate::problem::wording::HIDDEN;
 use crate::schema::{Id, Schema};
 
 /// Holds settings by key, and guarantees each a value.
@@ -58,7 +57,6 @@ impl Container {
         let mut fields = f.debug_struct(name);
         for (id, spec) in ids.map(|id| (id, self.schema().spec(id))) {
             match self.0.board.held(id) {
-                Some(_) if spec.secret => fields.field(&spec.key, &format_args!("{HIDDEN}")),
                 Some(held) => fields.field(&spec.key, &format_args!("{}", spec.shown(&held))),
                 None => fields.field(&spec.key, &format_args!("<no default yet>")),
             };

@@ -29,7 +29,7 @@ impl Spec {
             }
         };
         for (name, at, fields) in notes.unknown.into_inner() {
-            let shown = if self.secret { HIDDEN.into() } else { shortened(&name) };
+            let shown = if self.hides(&held) { HIDDEN.into() } else { shortened(&name) };
             let mut problem = self.problem(ProblemKind::UnknownKey, format_args!("has no field `{shown}`"));
             if let Some(near) = nearest(&name, fields) {
                 problem = problem.noting(&format!("did you mean `{near}`?"));
@@ -100,9 +100,10 @@ impl Spec {
     #[cold]
     pub fn misfit(&self, misfit: Misfit) -> Problem {
         let details = *misfit.0;
-        let path = if self.secret { "".into() } else { shortened(&details.path) };
+        let secret = self.secret || details.secret;
+        let path = if secret { "".into() } else { shortened(&details.path) };
         let found = match details.found {
-            Some((Some(_), _)) if self.secret => HIDDEN.to_owned(),
+            Some((Some(_), _)) if secret => HIDDEN.to_owned(),
             Some((Some(written), _)) => shortened(&written).into_owned(),
             Some((None, sort)) => sort.to_owned(),
             None => "this value".to_owned(),
@@ -116,7 +117,7 @@ impl Spec {
                 }
                 self.unexpected(ProblemKind::WrongType, &path, expected, found)
             }
-            (None, Some(reason)) if !self.secret => {
+            (None, Some(reason)) if !secret => {
                 let reason = shortened(&reason);
                 named(ProblemKind::WrongType, &format!("cannot be {found}: {reason}"))
                     .comparing(Some(format!("a valid `{}`", self.ty.name())), Some(found))

@@ -7,7 +7,7 @@ use crate::value::{Shape, Value};
 /// `message` without the values of those `settings` that are secret.
 pub(crate) fn scrubbed<'a>(message: String, settings: impl IntoIterator<Item = (&'a Spec, &'a Held)>) -> String {
     let mut secrets = Vec::new();
-    for (spec, held) in settings.into_iter().filter(|(spec, _)| spec.secret) {
+    for (spec, held) in settings.into_iter().filter(|(spec, held)| spec.hides(held)) {
         gather(&spec.ty.value(held), &spec.ty.shape(), &mut secrets);
     }
     // All are found before any is replaced, as one may be part of another.

@@ -104,8 +104,13 @@ impl Spec {
         self.persistence != Persistence::None && !self.locked
     }
 
+    /// Whether the setting is secret, or the value holds a `Secret` that its type did not reveal.
+    pub fn hides(&self, held: &Held) -> bool {
+        self.secret || self.ty.holds_secret(held)
+    }
+
     /// The value as people may see it.
     pub fn shown(&self, held: &Held) -> String {
-        if self.secret { HIDDEN.to_owned() } else { self.ty.value(held).to_string() }
+        if self.hides(held) { HIDDEN.to_owned() } else { self.ty.value(held).to_string() }
     }
 }

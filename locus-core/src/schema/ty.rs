@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::cell::{self, AnyCell};
 use super::word;
-use crate::value::{Misfit, Node, Notes, Probe, Reader, Shape, Value, Writer, trace};
+use crate::value::{Misfit, Node, Notes, Probe, Reader, Shape, Value, Writer, meets_secret, trace};
 
 /// A type that a setting can have. Every type with these bounds is one.
 #[diagnostic::on_unimplemented(
@@ -103,7 +103,9 @@ impl Type {
 
     pub(crate) fn read(&self, node: &Node<'_>, notes: &mut Notes) -> Result<Held, Misfit> {
         (self.read)(Reader::new(node, notes)).or_else(|misfit| {
-            let misfit = misfit.blaming(node);
+            let mut misfit = misfit.blaming(node);
+            // Read again, so that good values pay nothing for this.
+            misfit.0.secret = meets_secret(|| drop((self.read)(Reader::new(node, &Notes::default()))));
             if !notes.undecided.get() {
                 return Err(misfit);
             }
@@ -115,6 +117,11 @@ impl Type {
     /// The value as it is shown and compared. Null if the type refuses to serialize it.
     pub(crate) fn value(&self, held: &Held) -> Value {
         (self.write)(held, Writer::Readable).unwrap_or_default()
+    }
+
+    /// Whether a `Secret` is within this very value.
+    pub(crate) fn holds_secret(&self, held: &Held) -> bool {
+        meets_secret(|| drop(self.value(held)))
     }
 
     /// The value in a form that is proven to read back.

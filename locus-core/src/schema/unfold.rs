@@ -176,7 +176,11 @@ impl Batch {
         };
         let default = self.vet(&spec, shape.as_ref()).and_then(|()| default(&mut spec));
         match default.and_then(|held| held.map_or_else(|| none(&spec), |held| Ok(Some(held)))) {
-            Ok(default) => spec.default = default,
+            Ok(default) => {
+                let opaque = shape.is_some_and(|shape| shape.has_part(&|part| *part == Shape::Any));
+                spec.secret |= opaque && default.as_ref().is_some_and(|held| spec.ty.holds_secret(held));
+                spec.default = default;
+            }
             Err(problem) => {
                 self.problems.push(problem.at(spec.default_origin()));
                 self.faulty.insert(self.schema.len());

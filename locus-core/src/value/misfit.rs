@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::de::{Expected, Unexpected};
 
+use super::node::opens_like_json;
 use super::{Node, NodeKind, Style};
 
 /// Why a value and a type do not go together. The schema words it as a problem, since only it
@@ -21,6 +22,8 @@ pub(crate) struct Details {
     /// Our words, which never do.
     pub hint: Option<String>,
     pub repeated: bool,
+    /// Whether the reading had come to a `Secret`.
+    pub secret: bool,
     /// The way into the value, such as `[2].host`.
     pub path: String,
     pub at: Option<u32>,
@@ -46,6 +49,10 @@ impl Misfit {
         self.0.found.get_or_insert_with(|| {
             let written = match &node.kind {
                 NodeKind::Text(text, Style::Number) => Some(text.to_string()),
+                // A whole table is never quoted, as it may hold a secret that the reading did not come to.
+                NodeKind::Text(text, Style::Bare) if opens_like_json(text) && text.contains('"') => {
+                    return (None, "JSON text");
+                }
                 NodeKind::Text(text, _) => Some(format!("{text:?}")),
                 NodeKind::Bool(_) | NodeKind::Integer(_) | NodeKind::Float(_) => Some(node.to_value().to_string()),
                 _ => None,

@@ -20,5 +20,6 @@ pub(crate) use node::{Entry, Node, NodeKind, Style};
 pub(crate) use probe::{Probe, trace};
 pub(crate) use reader::{Notes, Reader};
 pub use secret::Secret;
+pub(crate) use secret::meets_secret;
 pub(crate) use shape::Shape;
 pub(crate) use writer::Writer;

@@ -151,6 +151,6 @@ impl<'a> Node<'a> {
     }
 }
 
-fn opens_like_json(text: &str) -> bool {
+pub(super) fn opens_like_json(text: &str) -> bool {
     text.trim_start().starts_with(['[', '{'])
 }

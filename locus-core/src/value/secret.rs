@@ -1,5 +1,6 @@
 //! A value that does not print.
 
+use std::cell::Cell;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -8,6 +9,18 @@ use serde::ser::{Serialize, Serializer};
 
 /// The newtype name by which a probe finds a secret anywhere within a setting's type.
 pub(super) const MARKER: &str = "$locus::Secret";
+
+thread_local! {
+static MET: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether `work` reads or writes a secret. This finds those that a probe cannot reach: within what
+/// serde buffers, or behind a map key that no sample satisfies.
+pub(crate) fn meets_secret(work: impl FnOnce()) -> bool {
+    MET.set(false);
+    work();
+    MET.get()
+}
 
 /// A value that `Debug` does not show. A setting whose type holds one is `secret`.
 ///
@@ -52,6 +65,7 @@ impl<T> fmt::Debug for Secret<T> {
 
 impl<T: Serialize> Serialize for Secret<T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        MET.set(true);
         self.0.serialize(serializer)
     }
 }
@@ -72,6 +86,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Secret<T> {
             }
         }
 
+        MET.set(true);
         deserializer.deserialize_newtype_struct(MARKER, Inner(PhantomData))
     }
 }

@@ -56,9 +56,9 @@ impl Change {
         &self.origin
     }
 
-    /// Whether the setting is secret.
+    /// Whether the setting is secret, or either value holds a [`Secret`](crate::Secret).
     pub fn is_secret(&self) -> bool {
-        self.secret
+        self.secret || self.old.iter().chain([&self.new]).any(|held| self.ty.holds_secret(held))
     }
 
     pub(in crate::container) fn lend<T: 'static>(&self, with: impl FnOnce(&T)) {
@@ -68,7 +68,7 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |value: Value| if self.secret { HIDDEN.to_owned() } else { value.to_string() };
+        let shown = |value: Value| if self.is_secret() { HIDDEN.to_owned() } else { value.to_string() };
         let old = self.old_value().map_or_else(|| "nothing".to_owned(), shown);
         write!(f, "{}: {old} -> {} ({})", Printable(&self.key), shown(self.new_value()), self.origin)
     }
