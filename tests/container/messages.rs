@@ -237,3 +237,13 @@ fn a_secret_is_found_within_what_serde_buffers() {
     }
     assert!(!all.contains("swordfish"), "{all}");
 }
+
+#[test]
+fn a_dotted_key_into_a_secret_map_is_not_quoted() {
+    let owners = readonly::<Option<std::collections::BTreeMap<String, String>>>("api.owners").secret();
+    let file = Json::new(r#"{"api": {"Owners.swordfish": "ada"}}"#);
+    let container = Container::builder("test").register(owners).source(file).load().unwrap();
+    let [warning] = &container.warnings()[..] else { panic!("one warning") };
+    assert_eq!(warning.key(), Some("api.Owners.<hidden>"));
+    assert_eq!(warning.to_string(), "app.json:1:10: no setting has the key `api.Owners.<hidden>`");
+}

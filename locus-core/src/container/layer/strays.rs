@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::{Bound, Places};
-use crate::problem::wording::{nearest, shortened};
+use crate::problem::wording::{HIDDEN, nearest, shortened};
 use crate::problem::{Problem, ProblemKind};
 use crate::schema::naming::essence_hash;
 use crate::schema::{Schema, unknown_key};
-use crate::value::{Node, NodeKind};
+use crate::value::spelling::same_spelling;
+use crate::value::{Node, NodeKind, Shape};
 
 /// A suggestion compares a name with every key, so only so many comparisons are made for a part.
 const COMPARISONS: u32 = 100_000;
@@ -83,10 +84,17 @@ impl Bound {
         let mut strays: Vec<_> = self.strays.by_tag.iter().collect();
         strays.sort_by_key(|(tag, stray)| (stray.at, tag.1));
         let offsets = matches!(*self.places, Places::Input(_));
+        let secrets =
+            schema.iter().take(if strays.is_empty() { 0 } else { usize::MAX }).filter(|(_, spec)| spec.secret);
+        let maps = secrets.filter(|(_, spec)| matches!(spec.ty.shape().innermost(), Shape::Map(..)));
+        let secret_maps: Vec<&str> = maps.flat_map(|(_, spec)| spec.names()).collect();
         for (_, stray) in strays {
             leaves(&stray.key, stray.at, &stray.node, &mut |key, at| {
                 let origin = self.places.origin(if offsets { at } else { stray.at });
-                problems.push(unknown_key(key, candidates().map(|spec| &*spec.key)).at(origin));
+                let hidden = secret_maps.iter().find_map(|map| hidden_within(map, key));
+                problems.push(
+                    unknown_key(hidden.as_deref().unwrap_or(key), candidates().map(|spec| &*spec.key)).at(origin),
+                );
             });
         }
         problems
@@ -101,6 +109,12 @@ fn near_variable<'s>(name: &str, prefix: &str, specs: impl Iterator<Item = &'s c
         Some((_, spec)) => Some(spec.variable(prefix)),
         None => nearest(name, specs.iter().filter_map(|(_, spec)| spec.env())).map(str::to_owned),
     }
+}
+
+/// `map.<hidden>`, if `key` leads into that secret map, whose keys are secret too.
+fn hidden_within(map: &str, key: &str) -> Option<String> {
+    let (dot, _) = key.match_indices('.').nth(map.matches('.').count())?;
+    same_spelling(&key[..dot], map).then(|| format!("{}.{HIDDEN}", &key[..dot]))
 }
 
 fn leaves(key: &str, at: u32, node: &Node<'_>, visit: &mut dyn FnMut(&str, u32)) {
