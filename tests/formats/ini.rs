@@ -29,8 +29,8 @@ fn quotes_around_a_whole_value_or_key_are_dropped() {
 #[test]
 fn sections_nest_at_dots_and_may_be_reopened() {
     assert_eq!(
-        shown(Ini, "[a.b] ; c\nx = 1\n[ a ]\ny = 2\n[a.\"c.d\"]\n[a . b]\nx = 3\n[host \"e.f\"]\n[.g]"),
-        r#"{"a": {"b": {"x": "1", "x": "3"}, "y": "2", "c.d": {}}, "host \"e.f\"": {}, ".g": {}}"#
+        shown(Ini, "[a.b] ; c\nx = 1\n[ a ]\ny = 2\n[a.\"c.d\"]\n[a . b]\nz = 3\n[host \"e.f\"]\n[.g]"),
+        r#"{"a": {"b": {"x": "1", "z": "3"}, "y": "2", "c.d": {}}, "host \"e.f\"": {}, ".g": {}}"#
     );
 }
 

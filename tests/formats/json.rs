@@ -1,6 +1,7 @@
 use locus::Format::Json;
+use locus::ProblemKind;
 
-use crate::support::{assert_syntax, shown};
+use crate::support::{assert_syntax, refusal, shown};
 
 #[test]
 fn comments_and_trailing_commas_are_allowed() {
@@ -23,7 +24,7 @@ fn escapes_and_surrogate_pairs_are_decoded() {
 
 #[test]
 fn a_repeated_key_is_not_dropped() {
-    assert_eq!(shown(Json, r#"{"t": {"a": 1, "a": 2}}"#), r#"{"t": {"a": 1, "a": 2}}"#);
+    assert!(refusal(Json, r#"{"t": {"a": 1, "a": 2}}"#, ProblemKind::DuplicateKey).starts_with("app:1:16: `a`"));
 }
 
 #[test]

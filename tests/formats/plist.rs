@@ -38,10 +38,9 @@ fn xml_reals_need_not_be_finite_nor_dates_whole() {
 
 #[test]
 fn a_repeated_key_is_not_dropped() {
-    let values = r#"{"t": {"a": "1", "a": "2"}}"#;
     let text = xml("<key>t</key><dict><key>a</key><string>1</string><key>a</key><string>2</string></dict>");
-    assert_eq!(shown(Plist, text), values);
-    assert_eq!(shown(Plist, "{ t = { a = 1; a = 2; }; }"), values);
+    assert!(refusal(Plist, text, ProblemKind::DuplicateKey).contains("`a`"));
+    assert!(refusal(Plist, "{ t = { a = 1; a = 2; }; }", ProblemKind::DuplicateKey).contains("`a`"));
 }
 
 #[test]

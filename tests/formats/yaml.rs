@@ -49,7 +49,7 @@ fn json_is_yaml() {
 
 #[test]
 fn a_repeated_key_is_not_dropped() {
-    assert_eq!(shown(Yaml, "t:\n  a: 1\n  a: 2"), r#"{"t": {"a": 1, "a": 2}}"#);
+    assert!(refusal(Yaml, "t:\n  a: 1\n  a: 2", ProblemKind::DuplicateKey).starts_with("app:3:3: `a`"));
 }
 
 #[test]

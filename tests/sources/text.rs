@@ -29,3 +29,19 @@ fn a_name_that_tells_no_format_says_what_to_write() {
 fn debug_shows_none_of_the_text() {
     assert!(!format!("{:?}", TextSource::new("a.ini", "token = hunter2")).contains("hunter2"));
 }
+
+#[test]
+fn inspect_refuses_a_repeated_key_at_any_depth() {
+    for (name, text) in [
+        ("a.json", "{\"port\": 1,\n\"port\": 2}"),
+        ("a.json", "{\"all\": [{\"port\": 1,\n\"port\": 2}]}"),
+        ("a.ini", "port = 1\nport = 2"),
+        ("a.env", "port=1\nport=2"),
+        ("a.plist", "{port = 1;\nport = 2;}"),
+    ] {
+        let error = locus::source::inspect(&TextSource::new(name, text)).unwrap_err();
+        let problem = &error.problems()[0];
+        assert_eq!((problem.kind(), problem.key()), (ProblemKind::DuplicateKey, Some("port")), "{error}");
+        assert_eq!(problem.origin().unwrap().line(), Some(2), "{error}");
+    }
+}

@@ -4,19 +4,23 @@ use std::collections::HashMap;
 
 use super::part::{Body, table};
 use super::{Context, Source};
-use crate::problem::Error;
-use crate::value::{Node, NodeKind, Value};
+use crate::problem::wording::shortened;
+use crate::problem::{Error, Origin, Problem, ProblemKind};
+use crate::value::{Entry, Node, NodeKind, Value};
 
 /// Everything that `source` gives, as one [`Value::Map`], with keys as they are written.
 ///
 /// No type is declared, so each value has the type that its format gives it. Where a source reads
-/// several files, their tables merge, later over earlier.
+/// several files, their tables merge, later over earlier. A key that one file gives twice is an
+/// error, as it is for a setting.
 pub fn inspect(source: &dyn Source) -> Result<Value, Error> {
     let mut all = Vec::new();
     for part in source.read(&Context::new("inspect"))?.parts {
         let values = match &part.body {
             Body::Input { input, section } => {
-                match Node::nowhere(NodeKind::Map(table(input, section.as_deref())?)).to_value() {
+                let entries = table(input, section.as_deref())?;
+                once_each(entries.iter().collect(), &|at| input.origin(at))?;
+                match Node::nowhere(NodeKind::Map(entries)).to_value() {
                     Value::Map(entries) => entries,
                     _ => Vec::new(),
                 }
@@ -24,16 +28,53 @@ pub fn inspect(source: &dyn Source) -> Result<Value, Error> {
             Body::Items(items) | Body::Files(items) => {
                 items.iter().map(|item| (item.key.clone(), item.node.to_value())).collect()
             }
-            Body::Variables(given) => given
-                .variables
-                .iter()
-                .filter(|variable| variable.name.starts_with(given.prefix.as_deref().unwrap_or("")))
-                .map(|variable| (variable.name.clone(), variable.value.clone().into()))
-                .collect(),
+            Body::Variables(given) => {
+                let prefix = given.prefix.as_deref().unwrap_or("");
+                let meant = || given.variables.iter().filter(|variable| variable.name.starts_with(prefix));
+                let mut seen = HashMap::new();
+                for variable in meant().filter(|_| given.file.is_some()) {
+                    if let Some(first) = seen.insert(&variable.name, variable) {
+                        return Err(twice(&variable.name, given.origin(variable), &given.origin(first)).into());
+                    }
+                }
+                meant().map(|variable| (variable.name.clone(), variable.value.clone().into())).collect()
+            }
         };
         merge(&mut all, values);
     }
     Ok(Value::Map(all))
+}
+
+/// Refuses a key that is repeated at any depth, where one of its values would be lost.
+fn once_each(mut entries: Vec<&Entry<'_>>, origin: &dyn Fn(u32) -> Origin) -> Result<(), Problem> {
+    entries.sort_by_key(|entry| &entry.key);
+    entries.chunk_by(|a, b| a.key == b.key).try_for_each(|alike| {
+        if let [only] = alike {
+            return within(&only.node, origin);
+        }
+        // A section may be opened again.
+        let mut inside = Vec::new();
+        for entry in alike {
+            let NodeKind::Map(entries) = &entry.node.kind else {
+                return Err(twice(&entry.key, origin(alike[1].at), &origin(alike[0].at)));
+            };
+            inside.extend(entries);
+        }
+        once_each(inside, origin)
+    })
+}
+
+fn within(node: &Node<'_>, origin: &dyn Fn(u32) -> Origin) -> Result<(), Problem> {
+    match &node.kind {
+        NodeKind::Map(entries) => once_each(entries.iter().collect(), origin),
+        NodeKind::List(items) => items.iter().try_for_each(|item| within(item, origin)),
+        _ => Ok(()),
+    }
+}
+
+fn twice(key: &str, here: Origin, first: &Origin) -> Problem {
+    let message = format!("`{}` is given twice, here and at {first}", shortened(key));
+    Problem::new(ProblemKind::DuplicateKey, message).about(key).at(here)
 }
 
 fn merge(weaker: &mut Vec<(String, Value)>, stronger: Vec<(String, Value)>) {
