@@ -45,3 +45,14 @@ fn inspect_refuses_a_repeated_key_at_any_depth() {
         assert_eq!(problem.origin().unwrap().line(), Some(2), "{error}");
     }
 }
+
+#[test]
+fn a_flood_of_problems_is_cut_short_and_says_so() {
+    let warnings = load(TextSource::new("a.ini", "x=\n".repeat(250_007))).unwrap().container().warnings();
+    assert_eq!(warnings.len(), 250_000);
+    assert_says(&warnings[249_999], &["a.ini:250000:", "7 more unknown keys"]);
+
+    let error = load(TextSource::new("a.ini", "db=1\n".repeat(250_007))).unwrap_err();
+    assert_eq!(error.problems().len(), 250_000);
+    assert_says(&error.problems()[249_999], &["further problems"]);
+}

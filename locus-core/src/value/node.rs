@@ -128,6 +128,17 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Like [`detached`](Self::detached), but lists and tables keep their memory.
+    pub fn into_detached(self) -> Node<'static> {
+        let entry = |Entry { key, at, node }| Entry { key: key.into_owned().into(), at, node: node.into_detached() };
+        let kind = match self.kind {
+            NodeKind::List(items) => NodeKind::List(items.into_iter().map(Self::into_detached).collect()),
+            NodeKind::Map(entries) => NodeKind::Map(entries.into_iter().map(entry).collect()),
+            _ => return self.detached(),
+        };
+        Node { at: self.at, kind }
+    }
+
     /// Whether nothing is written here: a null, or unquoted empty text.
     pub fn is_blank(&self) -> bool {
         match &self.kind {

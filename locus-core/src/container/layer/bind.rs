@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::strays::Stray;
-use super::{Bound, Given, Places, Strays};
+use super::{Bound, Given, MOST_PROBLEMS, Places, Strays};
 use crate::format::Limits;
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, Problem, ProblemKind};
@@ -34,6 +34,8 @@ pub(super) struct Pass<'b, 's> {
     overriding: bool,
     /// For each setting, where it was first given.
     seen: Vec<Option<u32>>,
+    /// How many problems it has found, listed or not.
+    faults: usize,
 }
 
 impl<'s> Binder<'s> {
@@ -65,7 +67,7 @@ impl<'s> Binder<'s> {
         });
         let mut bound = self.pass(&places, unknown, overriding, |pass| match pass.places {
             Places::Input(input) => match table(input, section.as_deref()) {
-                Ok(entries) => pass.table(&mut String::new(), &entries, None),
+                Ok(entries) => pass.table(&mut String::new(), entries, None),
                 Err(problem) => {
                     pass.binder.blind = true;
                     pass.binder.problems.push(problem);
@@ -73,7 +75,7 @@ impl<'s> Binder<'s> {
             },
             Places::Items { .. } => {
                 for (index, (mut key, node)) in (0..).zip(items) {
-                    pass.entry(&mut key, index, &node, Some(index));
+                    pass.entry(&mut key, index, node, Some(index));
                 }
             }
             Places::Variables { given, prefixes } => pass.variables(given, prefixes),
@@ -94,7 +96,7 @@ impl<'s> Binder<'s> {
                 for (tag, stray) in earlier.strays.concerning(pass.binder.names.schema) {
                     pass.bound.strays.taken.push(tag);
                     let item = matches!(places, Places::Items { .. }).then_some(stray.at);
-                    pass.entry(&mut stray.key.clone(), stray.at, &stray.node, item);
+                    pass.entry(&mut stray.key.clone(), stray.at, stray.node.clone(), item);
                 }
             }
         })
@@ -117,7 +119,7 @@ impl<'s> Binder<'s> {
             warnings: Vec::new(),
             mounted: Vec::new(),
         };
-        run(&mut Pass { binder: self, places, bound: &mut bound, overriding, seen: vec![None; count] });
+        run(&mut Pass { binder: self, places, bound: &mut bound, overriding, seen: vec![None; count], faults: 0 });
         bound.givens.sort_unstable_by_key(|given| given.id);
         bound
     }
@@ -125,16 +127,16 @@ impl<'s> Binder<'s> {
 
 impl Pass<'_, '_> {
     /// `path` is empty or ends in a dot. Within an item, everything has the item's place.
-    fn table(&mut self, path: &mut String, entries: &[Entry<'_>], item: Option<u32>) {
+    fn table(&mut self, path: &mut String, entries: Vec<Entry<'_>>, item: Option<u32>) {
         let length = path.len();
         for entry in entries {
             path.push_str(&entry.key);
-            self.entry(path, item.unwrap_or(entry.at), &entry.node, item);
+            self.entry(path, item.unwrap_or(entry.at), entry.node, item);
             path.truncate(length);
         }
     }
 
-    fn entry(&mut self, key: &mut String, at: u32, node: &Node<'_>, item: Option<u32>) {
+    fn entry(&mut self, key: &mut String, at: u32, node: Node<'_>, item: Option<u32>) {
         let names = &self.binder.names;
         let as_variable = matches!(self.places, Places::Items { as_variables: true, .. });
         let found = names.by_key(key).or_else(|| {
@@ -144,26 +146,26 @@ impl Pass<'_, '_> {
         let takes_tables = |found: &Found<'_>| {
             matches!(found.spec.ty.shape().innermost(), Shape::Map(..) | Shape::Struct(_) | Shape::Any)
         };
-        match (&node.kind, found) {
-            (NodeKind::Map(entries), _) if names.is_section(key) && !found.as_ref().is_some_and(takes_tables) => {
+        match (node, found) {
+            (Node { kind: NodeKind::Map(entries), .. }, _)
+                if names.is_section(key) && !found.as_ref().is_some_and(takes_tables) =>
+            {
                 key.push('.');
                 self.table(key, entries, item);
             }
-            (_, Some(found)) => {
-                self.give(found, node, item.unwrap_or(if node.at == Node::NOWHERE { at } else { node.at }))
+            (node, Some(found)) => {
+                self.give(found, &node, item.unwrap_or(if node.at == Node::NOWHERE { at } else { node.at }))
             }
-            _ if names.is_section(key) && self.bound.unknown != Unknown::Skip => {
+            (node, _) if names.is_section(key) && self.bound.unknown != Unknown::Skip => {
                 if !node.is_blank() {
                     let message = format!("`{}` must be a table of settings, but is {}", shortened(key), node.sort());
                     let problem = Problem::new(ProblemKind::WrongType, message).about(key).at(self.places.origin(at));
-                    self.binder
-                        .problems
-                        .push(problem.comparing(Some("a table of settings".into()), Some(node.sort().into())));
+                    self.report(problem.comparing(Some("a table of settings".into()), Some(node.sort().into())));
                 }
             }
             // Editors find a file's JSON Schema by this key.
             _ if key == "$schema" => {}
-            _ => self.bound.strays.push(Stray { key: key.clone(), at, node: node.detached() }),
+            (node, _) => self.bound.strays.push(Stray { key: key.clone(), at, node: node.into_detached() }),
         }
     }
 
@@ -203,7 +205,16 @@ impl Pass<'_, '_> {
             return self.bound.warnings.push(found.spec.locked_out("override").at(origin));
         }
         self.binder.faulty.insert(found.id);
-        self.binder.problems.push(problem);
+        self.report(problem);
+    }
+
+    fn report(&mut self, problem: Problem) {
+        self.faults += 1;
+        if self.faults < MOST_PROBLEMS {
+            self.binder.problems.push(problem);
+        } else if self.faults == MOST_PROBLEMS {
+            self.binder.problems.push(problem.noting("any further problems of this input are not listed"));
+        }
     }
 
     fn placed(&self, remark: Remark, at: u32) -> Problem {

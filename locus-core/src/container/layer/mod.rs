@@ -17,6 +17,9 @@ use crate::source::Source;
 use crate::source::part::{Unknown, Variables};
 use crate::source::watch::Stop;
 
+/// How many problems of a part are listed. Each takes far more memory than the key that causes it.
+const MOST_PROBLEMS: usize = 250_000;
+
 /// What one source gave when it was last read well.
 pub(super) struct Layer {
     pub source: Arc<dyn Source>,

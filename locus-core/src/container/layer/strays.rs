@@ -1,8 +1,8 @@
 //! What a source gave that no setting took. It is warned about, and kept for late registrations.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use super::{Bound, Places};
+use super::{Bound, MOST_PROBLEMS, Places};
 use crate::problem::wording::{HIDDEN, nearest, shortened};
 use crate::problem::{Problem, ProblemKind};
 use crate::schema::naming::essence_hash;
@@ -19,29 +19,30 @@ pub(in crate::container) struct Stray {
     pub node: Node<'static>,
 }
 
-/// The hash of a stray's key, and a serial number.
+/// The hash of a stray's key, and its index.
 type Tag = (u32, u32);
 
 #[derive(Default)]
 pub(in crate::container) struct Strays {
-    by_tag: BTreeMap<Tag, Stray>,
-    serial: u32,
+    /// `None` once taken. They lie apart from their tags, as a tree leaves half its room empty.
+    all: Vec<Option<Stray>>,
+    tags: BTreeSet<Tag>,
     /// In a late binding, the strays of the earlier one that it has dealt with.
     pub taken: Vec<Tag>,
 }
 
 impl Strays {
     pub fn push(&mut self, stray: Stray) {
-        self.serial += 1;
-        self.by_tag.insert((essence_hash(&stray.key), self.serial), stray);
+        self.tags.insert((essence_hash(&stray.key), self.all.len() as u32));
+        self.all.push(Some(stray));
     }
 
     /// Those that may be, or may hold, a setting of `schema`, in the order they were given.
     pub fn concerning(&self, schema: &Schema) -> Vec<(Tag, &Stray)> {
         let names = schema.iter().flat_map(|(_, spec)| spec.names());
         let starts = names.flat_map(|name| name.match_indices('.').map(|(dot, _)| &name[..dot]).chain([name]));
-        let alike = starts.map(essence_hash).flat_map(|hash| self.by_tag.range((hash, 0)..=(hash, u32::MAX)));
-        let mut found: Vec<_> = alike.map(|(tag, stray)| (*tag, stray)).collect();
+        let alike = starts.map(essence_hash).flat_map(|hash| self.tags.range((hash, 0)..=(hash, u32::MAX)));
+        let mut found: Vec<_> = alike.filter_map(|tag| Some((*tag, self.all[tag.1 as usize].as_ref()?))).collect();
         found.sort_by_key(|(tag, _)| tag.1);
         found.dedup_by_key(|(tag, _)| *tag);
         found
@@ -49,12 +50,13 @@ impl Strays {
 
     pub fn join(&mut self, late: Strays) {
         self.forget(&late.taken);
-        late.by_tag.into_values().for_each(|stray| self.push(stray));
+        late.all.into_iter().flatten().for_each(|stray| self.push(stray));
     }
 
     fn forget(&mut self, tags: &[Tag]) {
         for tag in tags {
-            self.by_tag.remove(tag);
+            self.tags.remove(tag);
+            self.all[tag.1 as usize] = None;
         }
     }
 }
@@ -67,9 +69,13 @@ impl Bound {
             suggestions = suggestions.saturating_sub(1);
             schema.iter().map(|(_, spec)| spec).take(if suggestions > 0 { usize::MAX } else { 0 })
         };
-        let mut problems = Vec::new();
+        let (mut problems, mut unlisted) = (Vec::new(), 0);
         if let Places::Variables { given, prefixes } = &*self.places {
             for variable in super::variables::unknown(given, prefixes, schema) {
+                if problems.len() == MOST_PROBLEMS {
+                    unlisted += 1;
+                    continue;
+                }
                 let name = &variable.name;
                 let prefix = prefixes.iter().find(|prefix| name.starts_with(*prefix)).map_or("", String::as_str);
                 let problem =
@@ -81,21 +87,29 @@ impl Bound {
                 problems.push(problem.about(name).at(given.origin(variable)));
             }
         }
-        let mut strays: Vec<_> = self.strays.by_tag.iter().collect();
-        strays.sort_by_key(|(tag, stray)| (stray.at, tag.1));
+        let mut strays: Vec<_> = self.strays.all.iter().flatten().collect();
+        strays.sort_by_key(|stray| stray.at);
         let offsets = matches!(*self.places, Places::Input(_));
         let secrets =
             schema.iter().take(if strays.is_empty() { 0 } else { usize::MAX }).filter(|(_, spec)| spec.secret);
         let maps = secrets.filter(|(_, spec)| matches!(spec.ty.shape().innermost(), Shape::Map(..)));
         let secret_maps: Vec<&str> = maps.flat_map(|(_, spec)| spec.names()).collect();
-        for (_, stray) in strays {
+        for stray in strays {
             leaves(&stray.key, stray.at, &stray.node, &mut |key, at| {
+                if problems.len() == MOST_PROBLEMS {
+                    unlisted += 1;
+                    return;
+                }
                 let origin = self.places.origin(if offsets { at } else { stray.at });
                 let hidden = secret_maps.iter().find_map(|map| hidden_within(map, key));
                 problems.push(
                     unknown_key(hidden.as_deref().unwrap_or(key), candidates().map(|spec| &*spec.key)).at(origin),
                 );
             });
+        }
+        if unlisted > 0 {
+            let last = problems.pop();
+            problems.extend(last.map(|last| last.noting(&format!("{unlisted} more unknown keys are not listed"))));
         }
         problems
     }
