@@ -80,6 +80,10 @@ fn a_cache_that_a_newer_app_refuses_does_not_lock_it_out() {
     let stale = fs::read(&path).unwrap();
     server.reply(Reply::HANG_UP);
     assert_eq!(load(source.clone()).unwrap_err().kind(), OutOfRange);
+    for optional in [source.clone().optional(), source.clone().cache(&path).optional()] {
+        let app = load(optional).unwrap();
+        assert!(app.level() == 0 && warnings(&app).contains("ignored after all"), "{}", warnings(&app));
+    }
     server.set_level(2);
     assert_eq!(load(source.clone()).unwrap().level(), 2);
 

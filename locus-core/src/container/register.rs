@@ -60,6 +60,13 @@ fn first_layer(
     binder: &mut Binder<'_>,
 ) -> (Layer, Option<Hook>) {
     match delivery {
+        Ok(delivery) if delivery.document.dispensable => {
+            let mut aside = binder.aside();
+            let (mut layer, hook) = delivery.bind(&mut aside, overriding);
+            let Some(problem) = aside.problems.into_iter().next() else { return (layer, hook) };
+            layer.warnings.push(problem.noting("so the cached answer is ignored after all"));
+            (Layer { parts: Vec::new(), ..layer }, None)
+        }
         Ok(delivery) => delivery.bind(binder, overriding),
         Err(error) => {
             binder.blind |= error.kind() != ProblemKind::NotFound;
@@ -118,9 +125,7 @@ impl Container {
         binder.env_prefix = deliveries.iter().flatten().find_map(Delivery::env_prefix);
         let mut state = inner.turn()?;
         let (mut hooks, mut on_trial) = (Vec::new(), Vec::new());
-        // Provisional values have their own binder, as their problems are not yet the load's.
-        let mut trial = Binder::new(Names::new(&inner.schema), context.limits, *strict);
-        trial.env_prefix = binder.env_prefix.clone();
+        let mut trial = binder.aside();
         for (delivery, (source, overriding)) in deliveries.into_iter().zip(sources) {
             let provisional = delivery.as_ref().is_ok_and(|delivery| delivery.document.provisional);
             on_trial.extend(provisional.then_some(state.layers.len()));

@@ -19,6 +19,9 @@ pub struct Document {
     /// Whether the values are a cache's, given without asking the server. If the container refuses
     /// them it reads again, as they may date from an older app.
     pub(crate) provisional: bool,
+    /// Whether the values are a cache's, standing in for an optional server. If they do not fit the
+    /// settings the app starts without them, as it would with no cache.
+    pub(crate) dispensable: bool,
     /// Runs, with no lock held, once the container has accepted the values.
     pub(crate) on_applied: Option<Hook>,
 }

@@ -43,6 +43,14 @@ impl<'s> Binder<'s> {
         Self { names, limits, strict, env_prefix: None, problems: Vec::new(), faulty: HashSet::new(), blind: false }
     }
 
+    /// One with the same options that has found nothing yet, to try values whose problems may not count.
+    pub(in crate::container) fn aside(&self) -> Self {
+        Self {
+            env_prefix: self.env_prefix.clone(),
+            ..Self::new(Names::new(self.names.schema), self.limits, self.strict)
+        }
+    }
+
     pub fn bind(&mut self, part: Part, overriding: bool) -> Bound {
         let unknown = if self.strict && part.unknown == Unknown::Warn { Unknown::Deny } else { part.unknown };
         let (mut items, mut section) = (Vec::new(), None);

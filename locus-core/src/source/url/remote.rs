@@ -71,6 +71,7 @@ impl Remote {
             from_cache = Some(document);
             known = Some(answer);
         }
+        let mut dispensable = false;
         let answer = match self.fetch(known.as_ref(), limits, &Interrupt::default()) {
             Ok(answer) => answer,
             Err(problem) => {
@@ -84,13 +85,14 @@ impl Remote {
                     return Ok(document);
                 };
                 self.gave_cache.store(true, Ordering::Relaxed);
+                dispensable = self.options.optional && is_outage(&problem);
                 warnings.push(problem.noting("the cached answer is used"));
                 cached
             }
         };
         let is_new = !known.is_some_and(|known| Arc::ptr_eq(&known, &answer));
         let mut document = from_cache.filter(|_| !is_new).map_or_else(|| self.decode(&answer, limits), Ok)?;
-        document.warnings = warnings;
+        (document.warnings, document.dispensable) = (warnings, dispensable);
         Ok(self.offer(document, answer, is_new))
     }
 
