@@ -43,7 +43,7 @@ fn a_variable_named_outright_needs_no_prefix() {
 #[test]
 fn a_file_variable_reads_a_mounted_secret() {
     let scratch = Scratch::new();
-    let outcome = load(EnvSource::new("APP").variables([("APP_TOKEN_FILE", scratch.write("t", "hunter2\n"))]));
+    let outcome = load(EnvSource::new("APP").variables([("APP_TOKEN_FILE", scratch.write("t", "hunter2\r\n\r\n"))]));
     assert!(!printed(&outcome).contains("hunter2"));
     assert_eq!(*outcome.unwrap().token(), "hunter2");
     let error = load(EnvSource::new("APP").variables([("APP_TOKEN_FILE", scratch.path("gone"))])).unwrap_err();

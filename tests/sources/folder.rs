@@ -23,8 +23,10 @@ fn a_file_is_named_as_a_key_a_variable_or_a_path() {
 }
 
 #[test]
-fn just_one_final_line_break_is_dropped() {
-    for (written, read) in [("a\n", "a"), ("a\r\n", "a"), ("a\n\n", "a\n"), (" a \nb ", " a \nb "), ("", "")] {
+fn only_final_line_breaks_are_dropped() {
+    for (written, read) in
+        [("a\n", "a"), ("a\r\n", "a"), ("a\n\n", "a"), ("a\r", "a"), (" a \nb ", " a \nb "), ("", "")]
+    {
         assert_eq!(content(written), read);
     }
 }

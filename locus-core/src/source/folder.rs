@@ -7,7 +7,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::location::{Location, is_absence};
-use super::part::{Body, Item, Part, Unknown};
+use super::part::{Body, Item, Part, Unknown, sole_value};
 use super::{Context, Document, Source, Watch};
 use crate::format::{self, Limits};
 use crate::problem::{Error, Origin, Problem, ProblemKind};
@@ -22,7 +22,7 @@ const ATTEMPTS: usize = 100;
 /// A folder with one file per key, such as Docker's secrets or a Kubernetes volume.
 ///
 /// The key `db.pool_size` is given by a file named `db.pool_size`, `DB_POOL_SIZE` or
-/// `db/pool_size`. Its content, less one final line break, is read as an environment variable's
+/// `db/pool_size`. Its content, less any final line breaks, is read as an environment variable's
 /// would be; content that is not text is bytes. Hidden files and backups (`name~`) are passed over.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -196,11 +196,7 @@ fn content(bytes: Vec<u8>, origin: &Origin) -> Node<'static> {
         str::from_utf8(&bytes).ok().map(str::to_owned)
     };
     match text.filter(|text| !text.contains('\0')) {
-        Some(mut text) => {
-            let line_break = ["\r\n", "\n"].into_iter().find(|ending| text.ends_with(ending));
-            text.truncate(text.len() - line_break.map_or(0, str::len));
-            Node::bare(text)
-        }
+        Some(text) => Node::bare(sole_value(text)),
         None => Node::nowhere(NodeKind::Bytes(bytes)),
     }
 }

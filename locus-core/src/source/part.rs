@@ -88,6 +88,13 @@ impl Part {
     }
 }
 
+/// The text of a file that holds one value, less the line breaks that `echo` and editors add. A
+/// shell's `$(cat file)` drops the same.
+pub(crate) fn sole_value(mut text: String) -> String {
+    text.truncate(text.trim_end_matches(['\r', '\n']).len());
+    text
+}
+
 /// The entries of an input, or of one section. A section that is absent is empty.
 pub(crate) fn table<'a>(input: &'a Input, section: Option<&str>) -> Result<Vec<Entry<'a>>, Problem> {
     let entries = entries(input, input.parse()?, "the top level")?;

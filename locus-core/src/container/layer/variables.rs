@@ -7,7 +7,7 @@ use crate::format::{self, Limits};
 use crate::problem::wording::HIDDEN;
 use crate::problem::{Origin, OriginKind, Problem, ProblemKind};
 use crate::schema::{Found, Names, Schema, Spec};
-use crate::source::part::{Variable, Variables};
+use crate::source::part::{Variable, Variables, sole_value};
 use crate::value::Node;
 
 /// What follows `prefix` and its underscore.
@@ -77,15 +77,13 @@ impl Pass<'_, '_> {
     }
 }
 
-/// The text of a mounted secret, less the line end that editors and `echo` add.
+/// The text of a mounted secret.
 fn mounted(path: &str, spec: &Spec, limits: Limits) -> Result<String, Problem> {
     // Somebody who mixes the two variables up has put the secret itself where its path belongs.
     let may_be_secret = spec.secret && !Path::new(path).parent().is_some_and(|folder| folder.is_absolute());
     let origin = Origin::new(OriginKind::File, if may_be_secret { HIDDEN } else { path });
     let bytes = limits.read_file(Path::new(path)).map_err(|problem| problem.at(origin.clone()));
     let text = bytes.and_then(|bytes| format::decode(origin, bytes));
-    let text =
-        text.map_err(|problem| spec.problem(problem.kind(), format_args!("is to come from a file: {problem}")))?;
-    let line = text.strip_suffix('\n').map_or(&*text, |line| line.strip_suffix('\r').unwrap_or(line));
-    Ok(line.to_owned())
+    text.map(sole_value)
+        .map_err(|problem| spec.problem(problem.kind(), format_args!("is to come from a file: {problem}")))
 }
