@@ -4,7 +4,7 @@ use std::any::{Any, TypeId};
 use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use arc_swap::ArcSwap;
 
@@ -12,7 +12,7 @@ use super::resolve::Changed;
 use crate::schema::cell::AnyCell;
 use crate::schema::meta::{Member, Meta};
 use crate::schema::table::Table;
-use crate::schema::{Held, Id, Schema, SettingValue, Type, word};
+use crate::schema::{Held, Id, Root, Schema, SettingValue, Type, word};
 use crate::sync::lock;
 
 pub(super) enum Slot {
@@ -27,6 +27,32 @@ impl Slot {
         match held {
             Held::Word(bits) => Self::Word(AtomicU64::new(*bits)),
             Held::Shared(_) => Self::Cell((ty.cell)(held)),
+        }
+    }
+
+    /// The slots of a batch with these first values. Its structs come first, and have all theirs.
+    pub fn for_batch(schema: &Schema, roots: &[Root], values: &[Option<&Held>]) -> Vec<Option<Self>> {
+        let mut slots = Vec::with_capacity(values.len());
+        roots.iter().for_each(|root| Self::lay_out(root.meta, values, &mut slots));
+        let rest = schema.iter().zip(values).skip(slots.len());
+        slots.extend(rest.map(|((_, spec), held)| held.map(|held| Self::new(spec.ty, held))));
+        slots
+    }
+
+    /// Adds a struct's slots, laid out as its handle reads them.
+    fn lay_out(meta: &Meta, values: &[Option<&Held>], slots: &mut Vec<Option<Self>>) {
+        let words: Arc<[AtomicU64]> = (0..meta.words).map(|_| AtomicU64::new(0)).collect();
+        let mut index = 0;
+        for member in meta.members {
+            match (member, values.get(slots.len()).copied().flatten()) {
+                (Member::Nested(nested), _) => Self::lay_out(nested.meta, values, slots),
+                (Member::Setting(field), Some(Held::Word(bits))) if field.word => {
+                    words[index as usize].store(*bits, Release);
+                    slots.push(Some(Self::Among(Arc::clone(&words), index)));
+                    index += 1;
+                }
+                (Member::Setting(field), held) => slots.push(held.map(|held| Self::Cell((field.ty.cell)(held)))),
+            }
         }
     }
 
@@ -62,21 +88,20 @@ impl Slot {
 }
 
 /// A setting has a slot from the moment it has a value.
+#[derive(Default)]
 pub(super) struct Board {
-    slots: Table<Slot>,
+    /// Those of the settings that the container was loaded with.
+    early: OnceLock<Vec<Option<Slot>>>,
+    late: OnceLock<Box<Table<Slot>>>,
     /// Odd while a change is being published.
     version: AtomicU64,
     publishing: Mutex<()>,
 }
 
 impl Board {
-    pub fn new() -> Self {
-        Self { slots: Table::new(), version: AtomicU64::new(0), publishing: Mutex::new(()) }
-    }
-
     #[inline]
     pub fn slot(&self, id: Id) -> Option<&Slot> {
-        self.slots.get(id)
+        self.early.get()?.get(id as usize).map_or_else(|| self.late.get()?.get(id), Option::as_ref)
     }
 
     pub fn held(&self, id: Id) -> Option<Held> {
@@ -87,32 +112,16 @@ impl Board {
         self.version.load(Acquire)
     }
 
-    /// Gives a setting its first value, unless it has one.
-    pub fn place(&self, id: Id, ty: &Type, held: &Held) {
-        self.slots.fill(id, Slot::new(ty, held));
+    /// Takes the slots of a batch whose ids begin at `first`.
+    pub fn install(&self, first: Id, slots: Vec<Option<Slot>>) {
+        let Err(slots) = self.early.set(slots) else { return };
+        for (id, slot) in (first..).zip(slots) {
+            slot.into_iter().for_each(|slot| self.late().fill(id, slot));
+        }
     }
 
-    /// Gives a struct's settings their first values, laid out as its handle reads them.
-    pub fn place_struct(&self, meta: &Meta, mut id: Id, values: &mut dyn Iterator<Item = Option<&Held>>) {
-        let words: Arc<[AtomicU64]> = (0..meta.words).map(|_| AtomicU64::new(0)).collect();
-        let mut index = 0;
-        for member in meta.members {
-            match member {
-                Member::Nested(nested) => self.place_struct(nested.meta, id, values),
-                Member::Setting(field) => {
-                    let held = values.next().flatten().expect("a struct is placed only when it has all its values");
-                    if field.word {
-                        let slot = Slot::Among(Arc::clone(&words), index);
-                        slot.set(held);
-                        self.slots.fill(id, slot);
-                        index += 1;
-                    } else {
-                        self.slots.fill(id, Slot::Cell((field.ty.cell)(held)));
-                    }
-                }
-            }
-            id += member.count();
-        }
+    fn late(&self) -> &Table<Slot> {
+        self.late.get_or_init(|| Box::new(Table::new()))
     }
 
     /// Only the writer whose turn it is may call this.
@@ -127,7 +136,7 @@ impl Board {
         for change in changes {
             match self.slot(change.id) {
                 Some(slot) => slot.set(&change.new),
-                None => self.place(change.id, schema.spec(change.id).ty, &change.new),
+                None => self.late().fill(change.id, Slot::new(schema.spec(change.id).ty, &change.new)),
             }
         }
         self.version.store(version + 2, Release);

@@ -107,7 +107,12 @@ impl Container {
         let state = self.0.turn()?;
         let draft = state.draft(&self.0.schema);
         let mut winner_to_come = draft.winner(id).is_some();
-        let candidates = draft.offers(id).map(|offer| Candidate {
+        let mut offers = Vec::new();
+        draft.offer(id, |offer| {
+            offers.push(*offer);
+            false
+        });
+        let candidates = offers.into_iter().map(|offer| Candidate {
             layer: offer.layer,
             value: (!spec.hides(offer.held)).then(|| spec.ty.value(offer.held)),
             origin: offer.origin(),

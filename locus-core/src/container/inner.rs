@@ -31,7 +31,7 @@ pub(super) struct Inner {
     /// Disconnects when the last `read` that was asked for has ended.
     pub last_read: Mutex<Option<mpsc::Receiver<()>>>,
     /// Readers look structs up here, so it is apart from the state.
-    pub structs: Mutex<HashMap<std::any::TypeId, Id>>,
+    pub structs: Mutex<Vec<(std::any::TypeId, Id)>>,
     state: Mutex<State>,
     /// The thread whose turn it is, or 0.
     writer: AtomicUsize,
@@ -72,7 +72,7 @@ impl Inner {
         Self {
             workers: Workers::default(),
             schema,
-            board: Board::new(),
+            board: Board::default(),
             hub: Hub::default(),
             saving,
             options,

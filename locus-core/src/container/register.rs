@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use super::Container;
 use super::apply::{Delivery, missing};
+use super::board::Slot;
 use super::inner::{Inner, Options, State, log_warnings};
 use super::layer::{Binder, Bound, Layer};
 use super::resolve::{Current, Draft, Plan};
 use super::saving::Saving;
 use crate::problem::{Error, Problem, ProblemKind};
-use crate::schema::{Batch, Held, Id, Names, Registration, Root, Schema};
+use crate::schema::{Batch, Id, Names, Registration, Root, Schema};
 use crate::source::Source;
 use crate::source::document::Hook;
 use crate::store::Saved;
@@ -17,7 +18,7 @@ use crate::sync::lock;
 
 /// A batch's first values, by its own ids.
 struct Start {
-    values: Vec<Option<Held>>,
+    slots: Vec<Option<Slot>>,
     plan: Plan,
 }
 
@@ -41,14 +42,14 @@ impl Start {
         if binder.problems.is_empty() {
             draft.settle(&checked);
         }
-        let values: Vec<_> =
-            (0..draft.schema.len()).map(|id| draft.winner(id).map(|offer| offer.held.clone())).collect();
+        let values: Vec<_> = (0..draft.schema.len()).map(|id| draft.winner(id).map(|offer| offer.held)).collect();
         if required && !binder.blind {
             let absent = (0..).zip(&values).filter(|(id, value)| value.is_none() && !binder.faulty.contains(id));
             binder.problems.extend(absent.map(|(id, _)| missing(draft.schema.spec(id), layers)));
         }
         Error::check(binder.problems)?;
-        Ok(Self { values, plan: draft.plan(Vec::new(), |_| None) })
+        let slots = Slot::for_batch(draft.schema, draft.roots, &values);
+        Ok(Self { slots, plan: draft.plan(Vec::new(), |_| None) })
     }
 }
 
@@ -78,17 +79,11 @@ fn first_layer(
 
 impl Inner {
     /// Makes a batch's values readable, under ids from `first` on.
-    fn start(&self, state: &mut State, schema: &Schema, roots: Vec<Root>, mut start: Start, first: Id) {
-        let mut loose = 0;
+    fn start(&self, state: &mut State, roots: Vec<Root>, mut start: Start, first: Id) {
+        self.board.install(first, start.slots);
         for mut root in roots {
-            loose = root.ids.end;
-            let values = &start.values[root.ids.start as usize..root.ids.end as usize];
             root.shift(first);
-            self.board.place_struct(root.meta, root.ids.start, &mut values.iter().map(Option::as_ref));
             state.roots.push(root);
-        }
-        for (id, held) in (0..).zip(&start.values).skip(loose as usize) {
-            held.iter().for_each(|held| self.board.place(first + id, schema.spec(id).ty, held));
         }
         let (warnings, _) = state.current.adopt(&mut start.plan, first);
         log_warnings(|| warnings);
@@ -151,7 +146,7 @@ impl Container {
             }
         }
         let start = resolve(binder, &state)?;
-        inner.start(&mut state, &inner.schema, batch.roots, start, 0);
+        inner.start(&mut state, batch.roots, start, 0);
         inner.list_structs(&state.roots);
         log_warnings(|| state.layers.iter().flat_map(|layer| layer.all_warnings(&inner.schema)).collect());
         let has_store = saved.map(|saved| state.current.remember(saved)).is_some();
@@ -205,9 +200,8 @@ impl Container {
         state.current.store = blank.store;
         let known_roots = state.roots.len();
         // Values before keys, so that no reader finds a key whose value is still to come.
-        inner.start(&mut state, &batch.schema, batch.roots, start, first);
-        inner.schema.reserve(batch.schema.len() as usize);
-        batch.schema.into_specs().for_each(|spec| inner.schema.push(spec));
+        inner.start(&mut state, batch.roots, start, first);
+        inner.schema.append(batch.schema);
         inner.list_structs(&state.roots[known_roots..]);
         let opened = opened.map(|saved| state.current.remember(saved)).is_some();
         drop(state);

@@ -95,7 +95,9 @@ impl<'b> Described<'b> {
 
     /// What the type's name leaves unsaid: the range, or an enum's variants.
     pub fn allowed(&self) -> Option<String> {
-        let Shape::Enum(variants) = self.shape.innermost() else { return self.spec.range().map(ToString::to_string) };
+        let Shape::Enum(variants) = self.shape.innermost() else {
+            return self.spec.range().map(|range| range.to_string());
+        };
         let plain = self.choices().into_iter().map(|name| Value::from(name).to_string());
         let filled = variants.iter().filter(|(_, content)| content.is_some());
         let filled = filled.map(|(name, _)| format!("{{{}: ...}}", Value::from(*name)));
@@ -117,7 +119,7 @@ impl<'b> Described<'b> {
     /// The least and the greatest whole number in the range, where it has those ends.
     pub fn whole_ends(&self) -> [Option<i128>; 2] {
         let Some(range) = self.spec.range() else { return [None; 2] };
-        [(&range.low, 1), (&range.high, -1)].map(|(bound, inward)| {
+        [(&range.low, 1), (&range.high, -1)].map(|(bound, inward): (&Bound<Value>, i128)| {
             let (Bound::Included(end) | Bound::Excluded(end)) = bound else { return None };
             let nearest = match end {
                 Value::Integer(whole) => *whole,

@@ -14,19 +14,23 @@ impl<'a> Cursor<'a> {
         Self { input, text: input.text(), at: 0 }
     }
 
+    #[inline(always)]
     pub fn at(&self) -> u32 {
         self.at as u32
     }
 
+    #[inline(always)]
     pub fn rest(&self) -> &'a str {
         &self.text[self.at..]
     }
 
     /// The text from `start` up to here.
+    #[inline(always)]
     pub fn since(&self, start: u32) -> &'a str {
         &self.text[start as usize..self.at]
     }
 
+    #[inline(always)]
     pub fn peek(&self) -> Option<u8> {
         self.text.as_bytes().get(self.at).copied()
     }
@@ -40,6 +44,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Steps over `byte` if it comes next.
+    #[inline(always)]
     pub fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == Some(byte);
         self.at += usize::from(found);
@@ -53,11 +58,13 @@ impl<'a> Cursor<'a> {
     }
 
     /// `wanted` must take all bytes beyond ASCII or none, so as to stop between characters.
+    #[inline(always)]
     pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
         let rest = &self.text.as_bytes()[self.at..];
         self.at += rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len());
     }
 
+    #[inline(always)]
     pub fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'a str {
         let start = self.at();
         self.skip_while(wanted);
@@ -72,6 +79,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Steps over spaces and tabs.
+    #[inline(always)]
     pub fn skip_blanks(&mut self) {
         self.skip_while(|byte| matches!(byte, b' ' | b'\t'));
     }
@@ -134,6 +142,7 @@ pub(super) fn fitted<T>(mut items: Vec<T>) -> Vec<T> {
 
 /// Adds an item, with room for just that one if it is the first. Shrinking a list of one
 /// afterwards would leave a hole that an allocator may never fill.
+#[inline(always)]
 pub(super) fn push<T>(items: &mut Vec<T>, item: T) {
     if items.capacity() == 0 {
         items.reserve_exact(1);

@@ -28,16 +28,23 @@ impl Spec {
                 none.flatten().ok_or_else(|| Remark { at: misfit.0.at, problem: self.misfit(misfit) })?
             }
         };
+        if !notes.unknown.get_mut().is_empty() {
+            self.unknown_fields(&held, notes, unknown);
+        }
+        self.validate(&held).map_err(|problem| Remark { problem, at: None })?;
+        Ok(Some(held))
+    }
+
+    #[cold]
+    fn unknown_fields(&self, held: &Held, notes: Notes, unknown: &mut Vec<Remark>) {
         for (name, at, fields) in notes.unknown.into_inner() {
-            let shown = if self.hides(&held) { HIDDEN.into() } else { shortened(&name) };
+            let shown = if self.hides(held) { HIDDEN.into() } else { shortened(&name) };
             let mut problem = self.problem(ProblemKind::UnknownKey, format_args!("has no field `{shown}`"));
             if let Some(near) = nearest(&name, fields) {
                 problem = problem.noting(&format!("did you mean `{near}`?"));
             }
             unknown.push(Remark { problem, at: (at != Node::NOWHERE).then_some(at) });
         }
-        self.validate(&held).map_err(|problem| Remark { problem, at: None })?;
-        Ok(Some(held))
     }
 
     /// Admits a value that has no place in a file, and may not be unset.
@@ -71,13 +78,17 @@ impl Spec {
         })
     }
 
+    #[inline]
     pub fn validate(&self, held: &Held) -> Result<(), Problem> {
-        let Some(rules) = &self.rules else { return Ok(()) };
+        if self.is_guarded() { self.guard(held) } else { Ok(()) }
+    }
+
+    fn guard(&self, held: &Held) -> Result<(), Problem> {
         let found = || shortened(&self.shown(held)).into_owned();
-        if let Some(range) = rules.range.as_ref().filter(|range| !range.contains(&self.ty.value(held))) {
+        if let Some(range) = self.range().filter(|range| !range.contains(&self.ty.value(held))) {
             return Err(self.unexpected(ProblemKind::OutOfRange, "", range.to_string(), found()));
         }
-        rules.validator.as_ref().map_or(Ok(()), |validator| validator(held)).map_err(|reason| {
+        self.verdict(held).map_err(|reason| {
             let reason = scrubbed(reason, [(self, held)]);
             let found = found();
             self.problem(ProblemKind::Invalid, format_args!("cannot be {found}: {reason}"))

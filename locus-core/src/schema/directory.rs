@@ -12,27 +12,40 @@ use crate::problem::{Problem, ProblemKind};
 /// A setting's place in the order of registration.
 pub(crate) type Id = u32;
 
-/// Settings are only ever added, by one writer at a time.
+/// An open-addressed table of `id + 1`, at most half full. Its length is a power of two.
+type Index = Box<[AtomicU32]>;
+
+/// Settings are only ever added.
+#[derive(Default)]
 pub(crate) struct Schema {
+    /// Those that were there before the schema was shared, which is usually all.
+    early: Vec<Spec>,
+    index: Index,
+    late: OnceLock<Box<Late>>,
+}
+
+/// Grows, by one writer at a time, while it is read.
+struct Late {
     specs: Table<Spec>,
     len: AtomicU32,
-    /// Open-addressed tables of `id + 1`, the nth with 2^n places. One that is outgrown stays, as
-    /// a reader may still be in it.
-    indexes: [OnceLock<Box<[AtomicU32]>>; 33],
+    /// The nth has 2^n places. One that is outgrown stays, as a reader may still be in it.
+    indexes: [OnceLock<Index>; 33],
     newest: AtomicUsize,
 }
 
 impl Schema {
-    pub fn new() -> Self {
-        Self { specs: Table::new(), len: 0.into(), indexes: [const { OnceLock::new() }; 33], newest: 0.into() }
-    }
-
     pub fn len(&self) -> Id {
-        self.len.load(Acquire)
+        self.early.len() as Id + self.late.get().map_or(0, |late| late.len.load(Acquire))
     }
 
+    #[inline]
+    pub fn get(&self, id: Id) -> Option<&Spec> {
+        self.early.get(id as usize).or_else(|| self.late.get()?.specs.get(id - self.early.len() as Id))
+    }
+
+    #[inline]
     pub fn spec(&self, id: Id) -> &Spec {
-        self.specs.get(id).expect("ids come from this schema")
+        self.get(id).expect("ids come from this schema")
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Id, &Spec)> {
@@ -41,16 +54,13 @@ impl Schema {
 
     #[inline]
     pub fn find(&self, key: &str) -> Option<(Id, &Spec)> {
-        let index = self.indexes.get(self.newest.load(Acquire))?.get()?;
-        let mut place = hash(key);
-        loop {
-            let id = index[place & (index.len() - 1)].load(Acquire).checked_sub(1)?;
-            let spec = self.specs.get(id)?;
-            if *spec.key == *key {
-                return Some((id, spec));
-            }
-            place = place.wrapping_add(1);
-        }
+        let hash = hash(key);
+        search(&self.index, hash, key, |id| self.early.get(id as usize)).ok().or_else(|| self.find_late(hash, key))
+    }
+
+    fn find_late(&self, hash: usize, key: &str) -> Option<(Id, &Spec)> {
+        let late = self.late.get()?;
+        search(late.indexes[late.newest.load(Acquire)].get()?, hash, key, |id| self.get(id)).ok()
     }
 
     #[inline]
@@ -58,37 +68,77 @@ impl Schema {
         self.find(key).ok_or_else(|| unknown_key(key, self.iter().map(|(_, spec)| &*spec.key)))
     }
 
-    /// Makes room for `more` settings, keeping the index at most half full.
-    pub fn reserve(&self, more: usize) {
-        let bits = ((self.len() as usize + more) * 2).max(8).next_power_of_two().ilog2() as usize;
-        if bits > self.newest.load(Acquire) {
-            let index = self.indexes[bits].get_or_init(|| (0..1usize << bits).map(|_| AtomicU32::new(0)).collect());
-            self.iter().for_each(|(id, spec)| enter(index, hash(&spec.key), id));
-            self.newest.store(bits, Release);
+    /// Makes room for `more` settings.
+    pub fn reserve(&mut self, more: usize) {
+        self.early.reserve(more);
+        let wanted = self.early.len() + more;
+        if wanted * 2 > self.index.len() {
+            self.index = self.indexed(0..self.early.len() as Id, wanted);
         }
     }
 
-    /// Adds a setting. If its key is taken, the earlier setting is the one that is found.
-    pub fn push(&self, spec: Spec) {
+    /// Adds a setting, and says whether its key was free. If not, the earlier one is still found.
+    #[inline]
+    pub fn push(&mut self, spec: Spec) -> bool {
         self.reserve(1);
-        let (id, place) = (self.len(), hash(&spec.key));
-        self.specs.fill(id, spec);
-        self.len.store(id + 1, Release);
-        if let Some(index) = self.indexes[self.newest.load(Acquire)].get() {
-            enter(index, place, id);
+        self.early.push(spec);
+        self.enter(&self.index, self.early.len() as Id - 1)
+    }
+
+    /// Adds the settings of `other`, whose keys are free, to a schema that is in use.
+    pub fn append(&self, other: Schema) {
+        let late = self.late.get_or_init(|| {
+            let indexes = [const { OnceLock::new() }; 33];
+            Box::new(Late { specs: Table::new(), len: 0.into(), indexes, newest: 0.into() })
+        });
+        let first = self.early.len() as Id;
+        let wanted = late.len.load(Acquire) as usize + other.early.len();
+        let bits = places(wanted).ilog2() as usize;
+        let index = late.indexes[bits].get_or_init(|| self.indexed(first..self.len(), wanted));
+        late.newest.store(bits, Release);
+        for (place, spec) in (late.len.load(Acquire)..).zip(other.early) {
+            late.specs.fill(place, spec);
+            late.len.store(place + 1, Release);
+            self.enter(index, first + place);
         }
     }
 
-    pub fn into_specs(self) -> impl Iterator<Item = Spec> {
-        self.specs.into_items()
+    fn indexed(&self, ids: std::ops::Range<Id>, room: usize) -> Index {
+        let index: Index = (0..places(room)).map(|_| AtomicU32::new(0)).collect();
+        for id in ids {
+            self.enter(&index, id);
+        }
+        index
+    }
+
+    #[inline]
+    fn enter(&self, index: &[AtomicU32], id: Id) -> bool {
+        let key = &*self.spec(id).key;
+        let free = search(index, hash(key), key, |id| self.get(id)).err().flatten();
+        free.inspect(|place| place.store(id + 1, Release)).is_some()
     }
 }
 
-fn enter(index: &[AtomicU32], mut place: usize, id: Id) {
-    while index[place & (index.len() - 1)].load(Acquire) != 0 {
+fn places(settings: usize) -> usize {
+    (settings * 2).max(8).next_power_of_two()
+}
+
+/// The setting with this key, or else the free place where it would go.
+#[inline(always)]
+fn search<'i, 's>(
+    index: &'i [AtomicU32],
+    mut place: usize,
+    key: &str,
+    spec: impl Fn(Id) -> Option<&'s Spec>,
+) -> Result<(Id, &'s Spec), Option<&'i AtomicU32>> {
+    loop {
+        let entry = index.get(place & index.len().wrapping_sub(1)).ok_or(None)?;
+        let id = entry.load(Acquire).checked_sub(1).ok_or(Some(entry))?;
+        if let Some(spec) = spec(id).filter(|spec| *spec.key == *key) {
+            return Ok((id, spec));
+        }
         place = place.wrapping_add(1);
     }
-    index[place & (index.len() - 1)].store(id + 1, Release);
 }
 
 /// Eight bytes a step. Only the app's own keys are entered, so no input can force collisions.

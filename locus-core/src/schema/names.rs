@@ -1,5 +1,6 @@
 //! Finds settings and sections by any of their spellings.
 
+use std::cell::OnceCell;
 use std::collections::HashMap;
 
 use super::naming::{alike, essence_hash, shouted};
@@ -10,6 +11,14 @@ use crate::value::spelling::same_spelling;
 /// Built when a source is read and dropped afterwards, so it costs a loaded container nothing.
 pub(crate) struct Names<'s> {
     pub schema: &'s Schema,
+    /// Sorted.
+    sections: Vec<&'s str>,
+    has_aliases: bool,
+    /// Built when the first name turns up that is not spelled exactly as a key.
+    loose: OnceCell<Loose<'s>>,
+}
+
+struct Loose<'s> {
     /// For each bucket, its newest name, counting from 1.
     heads: Vec<u32>,
     names: Vec<Name<'s>>,
@@ -42,38 +51,30 @@ pub(crate) struct Found<'s> {
     pub alias: Option<&'s str>,
 }
 
-impl<'s> Names<'s> {
-    pub fn new(schema: &'s Schema) -> Self {
-        let count = schema.len() as usize;
-        let mut names = Self {
-            schema,
+impl<'s> Loose<'s> {
+    fn new(schema: &'s Schema, sections: &[&'s str]) -> Self {
+        let count = schema.len() as usize + sections.len();
+        let mut loose = Self {
             heads: vec![0; (count + 16).next_power_of_two()],
-            names: Vec::with_capacity(count + count / 4 + 4),
+            names: Vec::with_capacity(count),
             outright: HashMap::new(),
             lookalikes: Vec::new(),
         };
-        let mut last_section = "";
         for (id, spec) in schema.iter() {
-            for (index, name) in spec.names().enumerate() {
-                names.enter(name, id, if index == 0 { Role::Key } else { Role::Alias });
-                let section = name.rsplit_once('.').map_or("", |(section, _)| section);
-                if section != std::mem::replace(&mut last_section, section) {
-                    name.match_indices('.').for_each(|(dot, _)| names.enter(&name[..dot], id, Role::Section));
-                }
-            }
+            loose.enter(&spec.key, id, Role::Key);
+            spec.aliases().iter().for_each(|alias| loose.enter(alias, id, Role::Alias));
             if let Some(variable) = spec.env() {
-                names.outright.entry(variable).or_insert(id);
+                loose.outright.entry(variable).or_insert(id);
             }
         }
-        names
+        sections.iter().for_each(|section| loose.enter(section, 0, Role::Section));
+        loose
     }
 
+    #[inline]
     fn enter(&mut self, text: &'s str, id: Id, role: Role) {
         let hash = essence_hash(text);
-        if role == Role::Section && self.chain(hash).any(|name| name.role == role && name.text == text) {
-            return;
-        }
-        if role == Role::Key {
+        if role == Role::Key && self.chain(hash).next().is_some() {
             let others: Vec<_> = self.chain(hash).filter(|name| name.role == role).map(|name| (name.id, id)).collect();
             self.lookalikes.extend(others);
         }
@@ -82,35 +83,84 @@ impl<'s> Names<'s> {
         self.heads[bucket] = self.names.len() as u32;
     }
 
-    fn chain(&self, hash: u32) -> impl Iterator<Item = &Name<'s>> + Clone {
+    #[inline]
+    fn chain(&self, hash: u32) -> impl Iterator<Item = &Name<'s>> {
         let at = |link: u32| self.names.get(link.checked_sub(1)? as usize);
         std::iter::successors(at(self.heads[hash as usize & (self.heads.len() - 1)]), move |name| at(name.next))
             .filter(move |name| name.hash == hash)
     }
+}
+
+impl<'s> Names<'s> {
+    pub fn new(schema: &'s Schema) -> Self {
+        let (mut sections, mut last, mut has_aliases) = (Vec::with_capacity(16), &[][..], false);
+        let mut note = |name: &'s str| {
+            let section = &name.as_bytes()[..name.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1)];
+            if section != std::mem::replace(&mut last, section) {
+                sections.extend((0..section.len()).filter(|at| section[*at] == b'.').map(|dot| &name[..dot]));
+            }
+        };
+        for (_, spec) in schema.iter() {
+            note(&spec.key);
+            spec.aliases().iter().for_each(|alias| note(alias));
+            has_aliases |= !spec.aliases().is_empty();
+        }
+        sections.sort_unstable();
+        sections.dedup();
+        Self { schema, sections, has_aliases, loose: OnceCell::new() }
+    }
+
+    fn loose(&self) -> &Loose<'s> {
+        self.loose.get_or_init(|| Loose::new(self.schema, &self.sections))
+    }
 
     /// The one setting with a name that fits. A key goes before an alias.
     fn only(&self, given: &str, fits: impl Fn(&Name<'s>) -> bool) -> Option<Found<'s>> {
-        let fitting = self.chain(essence_hash(given)).filter(|name| name.role != Role::Section && fits(name));
-        let name = fitting.clone().find(|name| name.role == Role::Key).or_else(|| fitting.clone().next())?;
-        let rival = fitting.clone().any(|other| other.role == name.role && other.id != name.id);
-        let alias = (name.role == Role::Alias).then_some(name.text);
-        (!rival).then(|| Found { id: name.id, spec: self.schema.spec(name.id), alias })
+        let (mut best, mut rivalled) = (None::<&Name<'s>>, false);
+        for name in self.loose().chain(essence_hash(given)).filter(|name| name.role != Role::Section && fits(name)) {
+            match best {
+                Some(best) if best.role == name.role => rivalled |= best.id != name.id,
+                Some(best) if best.role == Role::Key => {}
+                _ => (best, rivalled) = (Some(name), false),
+            }
+        }
+        let name = best.filter(|_| !rivalled)?;
+        Some(Found {
+            id: name.id,
+            spec: self.schema.spec(name.id),
+            alias: (name.role == Role::Alias).then_some(name.text),
+        })
     }
 
+    #[cfg(feature = "export")]
     pub fn by_key(&self, key: &str) -> Option<Found<'s>> {
-        let exact = self.schema.find(key).map(|(id, spec)| Found { id, spec, alias: None });
-        exact
-            .or_else(|| self.only(key, |name| name.text == key))
-            .or_else(|| self.only(key, |name| same_spelling(name.text, key)))
+        self.by_exact_key(key, 0).or_else(|| self.by_other_key(key))
+    }
+
+    /// `likely` is tried first, as files tend to list settings in the order of their struct.
+    #[inline]
+    pub fn by_exact_key(&self, key: &str, likely: Id) -> Option<Found<'s>> {
+        let guess = self.schema.get(likely).filter(|spec| *spec.key == *key).map(|spec| (likely, spec));
+        guess.or_else(|| self.schema.find(key)).map(|(id, spec)| Found { id, spec, alias: None })
+    }
+
+    /// By an alias, or by another spelling.
+    pub fn by_other_key(&self, key: &str) -> Option<Found<'s>> {
+        let alias = self.only(key, |name| name.text == key);
+        alias.or_else(|| self.only(key, |name| same_spelling(name.text, key)))
+    }
+
+    pub fn is_exact_section(&self, key: &str) -> bool {
+        self.sections.binary_search(&key).is_ok()
     }
 
     pub fn is_section(&self, key: &str) -> bool {
-        self.chain(essence_hash(key))
-            .any(|name| name.role == Role::Section && (name.text == key || same_spelling(name.text, key)))
+        let alike = |name: &Name<'_>| name.role == Role::Section && same_spelling(name.text, key);
+        self.is_exact_section(key) || self.loose().chain(essence_hash(key)).any(alike)
     }
 
     pub fn by_outright_variable(&self, variable: &str) -> Option<Found<'s>> {
-        self.outright.get(variable).map(|&id| Found { id, spec: self.schema.spec(id), alias: None })
+        self.loose().outright.get(variable).map(|&id| Found { id, spec: self.schema.spec(id), alias: None })
     }
 
     /// The setting that a variable names, its prefix taken off. `exactly` allows only the two
@@ -127,10 +177,12 @@ impl<'s> Names<'s> {
 
     /// The problems of settings that would share a variable.
     pub fn shared_variables(&self, prefix: &str) -> Vec<Problem> {
-        let mut pairs = self.lookalikes.clone();
-        if !self.outright.is_empty() {
-            let named =
-                self.schema.iter().filter_map(|(id, spec)| Some((*self.outright.get(&*spec.variable(prefix))?, id)));
+        let mut pairs = self.loose().lookalikes.clone();
+        if !self.loose().outright.is_empty() {
+            let named = self
+                .schema
+                .iter()
+                .filter_map(|(id, spec)| Some((*self.loose().outright.get(&*spec.variable(prefix))?, id)));
             pairs.extend(named.filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))));
             pairs.sort_unstable();
             pairs.dedup();
@@ -144,10 +196,11 @@ impl<'s> Names<'s> {
 
     /// The problems of aliases that are another setting's key or alias.
     pub fn shared_aliases(&self) -> impl Iterator<Item = Problem> {
-        self.names.iter().filter(|name| name.role == Role::Alias).filter_map(|alias| {
+        let names = if self.has_aliases { &self.loose().names[..] } else { &[] };
+        names.iter().filter(|name| name.role == Role::Alias).filter_map(|alias| {
             let clashes =
                 |other: &&Name<'_>| other.role == Role::Key || (other.role == Role::Alias && other.id < alias.id);
-            let other = self.chain(alias.hash).filter(clashes).find(|other| other.text == alias.text)?;
+            let other = self.loose().chain(alias.hash).filter(clashes).find(|other| other.text == alias.text)?;
             let rest = format_args!(
                 "has the alias `{}`, which already names `{}`",
                 alias.text,

@@ -38,19 +38,32 @@ pub(super) fn essence(name: &str) -> impl Iterator<Item = char> {
 
 /// A hash on which all spellings of a name agree, as a key or as a variable.
 pub(crate) fn essence_hash(name: &str) -> u32 {
-    let step = |hash: u32, unit: u32| hash.wrapping_mul(131).wrapping_add(unit);
-    let hash = if name.is_ascii() {
-        name.bytes().filter(u8::is_ascii_alphanumeric).fold(0, |hash, byte| step(hash, (byte | 0x20).into()))
-    } else {
-        essence(name).fold(0, |hash, c| step(hash, c.into()))
-    };
+    let step = |hash: u32, unit: u32| if unit == 0 { hash } else { hash.wrapping_mul(131).wrapping_add(unit) };
+    let (mut hash, mut high) = (0, 0);
+    for byte in name.bytes() {
+        hash = step(hash, ESSENCE[usize::from(byte)].into());
+        high |= byte;
+    }
+    if !high.is_ascii() {
+        hash = essence(name).fold(0, |hash, c| step(hash, c.into()));
+    }
     hash ^ (hash >> 15)
 }
+
+/// Each ASCII letter and digit in lower case, and 0 for all other bytes.
+static ESSENCE: [u8; 256] = {
+    let (mut table, mut byte) = ([0; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] = if byte.is_ascii_alphanumeric() { byte.to_ascii_lowercase() } else { 0 };
+        byte += 1;
+    }
+    table
+};
 
 /// Whether two names have the same essence.
 pub(super) fn alike(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() {
-        let [a, b] = [a, b].map(|name| name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte | 0x20));
+        let [a, b] = [a, b].map(|name| name.bytes().map(|byte| ESSENCE[usize::from(byte)]).filter(|unit| *unit != 0));
         a.eq(b)
     } else {
         essence(a).eq(essence(b))

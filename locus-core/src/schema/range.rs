@@ -13,6 +13,7 @@ pub(crate) struct Range {
 }
 
 /// A number, or a duration in seconds.
+#[inline]
 pub(crate) fn magnitude(value: &Value) -> Option<f64> {
     match value {
         Value::Text(text) => scalar::real(text).or_else(|| Some(time::duration(text)?.as_secs_f64())),
@@ -20,6 +21,7 @@ pub(crate) fn magnitude(value: &Value) -> Option<f64> {
     }
 }
 
+#[inline]
 fn compare(a: &Value, b: &Value) -> Option<Ordering> {
     match (a, b) {
         (Value::Integer(a), Value::Integer(b)) => Some(a.cmp(b)),
@@ -35,7 +37,7 @@ impl Range {
             Bound::Excluded(end) => compare(value, end) == Some(inward),
             Bound::Unbounded => true,
         };
-        *value == Value::Null || (holds(&self.low, Ordering::Greater) && holds(&self.high, Ordering::Less))
+        matches!(value, Value::Null) || (holds(&self.low, Ordering::Greater) && holds(&self.high, Ordering::Less))
     }
 
     /// The end that is the same `f32` as `real`.

@@ -6,6 +6,7 @@ use std::ops::RangeBounds;
 use std::sync::Arc;
 
 use serde::Serialize;
+use smol_str::SmolStr;
 
 use super::meta::{Lent, end, verdict};
 use super::range::Range;
@@ -35,16 +36,16 @@ pub fn user_default<T: SettingValue>(key: impl AsRef<str>) -> Registration {
 #[derive(Clone)]
 #[must_use]
 pub struct Registration {
-    pub(super) key: Box<str>,
+    pub(super) key: SmolStr,
     pub(super) ty: &'static Type,
     pub(super) persistence: Persistence,
-    pub(super) default: Option<Value>,
+    pub(super) default: Option<Box<Value>>,
     pub(super) release_lock: Option<BuildMode>,
     pub(super) secret: bool,
     pub(super) wanted: bool,
     pub(super) rules: Option<Box<Rules>>,
     /// A mistake in the description, reported when it is registered.
-    pub(super) flaw: Option<&'static str>,
+    pub(super) flaw: Option<&'static &'static str>,
 }
 
 impl Registration {
@@ -73,8 +74,9 @@ impl Registration {
                 value.serialize(Writer::Literal).ok()
             }
             written => written.ok(),
-        };
-        self.flawed(|this| this.default.is_none(), "has a default that cannot be serialized")
+        }
+        .map(Box::new);
+        self.flawed(|this| this.default.is_none(), &"has a default that cannot be serialized")
     }
 
     /// Locks the setting if `mode` is `Release`. Pass `locus::build_mode!()`.
@@ -82,7 +84,7 @@ impl Registration {
         self.release_lock = Some(mode);
         self.flawed(
             |this| this.persistence == Persistence::None,
-            "is read-only, so `release_locked` has nothing to lock",
+            &"is read-only, so `release_locked` has nothing to lock",
         )
     }
 
@@ -130,7 +132,7 @@ impl Registration {
         self,
         check: impl Fn(&T) -> Result<(), E> + Send + Sync + 'static,
     ) -> Self {
-        self.flawed(|this| this.ty.id != TypeId::of::<T>(), "has a validator for another type").ruled(|rules| {
+        self.flawed(|this| this.ty.id != TypeId::of::<T>(), &"has a validator for another type").ruled(|rules| {
             rules.validator = Some(Arc::new(move |held| Lent(held).judge(|value| verdict(check(value)))))
         })
     }
@@ -140,7 +142,7 @@ impl Registration {
         self
     }
 
-    fn flawed(mut self, is_flawed: impl FnOnce(&Self) -> bool, flaw: &'static str) -> Self {
+    fn flawed(mut self, is_flawed: impl FnOnce(&Self) -> bool, flaw: &'static &'static str) -> Self {
         self.flaw = self.flaw.or(is_flawed(&self).then_some(flaw));
         self
     }

@@ -1,8 +1,11 @@
 //! One setting, as the container knows it.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use super::meta::Field;
+use smol_str::SmolStr;
+
+use super::meta::{Field, Lent, Options, Verdict};
 use super::range::Range;
 use super::{Held, Type};
 use crate::problem::wording::HIDDEN;
@@ -32,7 +35,8 @@ pub enum BuildMode {
 }
 
 pub(crate) struct Spec {
-    pub key: Box<str>,
+    /// Held inline if short, as most are.
+    pub key: SmolStr,
     pub ty: &'static Type,
     /// The default in the code, or built in from a bundle.
     pub default: Option<Held>,
@@ -42,8 +46,9 @@ pub(crate) struct Spec {
     /// `release_locked`, in a release build.
     pub locked: bool,
     pub secret: bool,
+    /// A struct's field. Its metadata is constant, and is never copied.
     pub field: Option<&'static Field>,
-    /// Apart, as most settings have none.
+    /// What cannot be constant. Apart, as most settings have none.
     pub rules: Option<Box<Rules>>,
 }
 
@@ -69,11 +74,11 @@ impl Spec {
     }
 
     pub fn env(&self) -> Option<&str> {
-        self.rules.as_ref()?.env.as_deref()
+        self.options().env.or_else(|| self.rules.as_ref()?.env.as_deref())
     }
 
     pub fn deprecated(&self) -> Option<&str> {
-        self.rules.as_ref()?.deprecated.as_deref()
+        self.options().deprecated.or_else(|| self.rules.as_ref()?.deprecated.as_deref())
     }
 
     pub fn aliases(&self) -> &[String] {
@@ -85,8 +90,32 @@ impl Spec {
         std::iter::once(&*self.key).chain(self.aliases().iter().map(String::as_str))
     }
 
-    pub fn range(&self) -> Option<&Range> {
-        self.rules.as_ref()?.range.as_ref()
+    #[inline]
+    pub fn range(&self) -> Option<Cow<'_, Range>> {
+        match self.options().range.map(|ends| ends()) {
+            Some((low, high)) => Some(Cow::Owned(Range { low, high })),
+            None => self.rules.as_ref()?.range.as_ref().map(Cow::Borrowed),
+        }
+    }
+
+    /// Whether there may be a range or a validator.
+    #[inline]
+    pub fn is_guarded(&self) -> bool {
+        self.rules.is_some() || self.options().range.is_some() || self.options().validate.is_some()
+    }
+
+    /// What the app's validator, if there is one, says of a value.
+    #[inline]
+    pub fn verdict(&self, held: &Held) -> Verdict {
+        match (self.options().validate, self.rules.as_ref().and_then(|rules| rules.validator.as_ref())) {
+            (Some(validate), _) => validate(Lent(held)),
+            (_, Some(validator)) => validator(held),
+            _ => Ok(()),
+        }
+    }
+
+    fn options(&self) -> &'static Options {
+        self.field.map_or(&Options::NONE, |field| field.options)
     }
 
     pub fn default_origin(&self) -> Origin {

@@ -36,10 +36,4 @@ impl<T> Table<T> {
         let chunks = self.0[shelf].get_or_init(|| (0..1 << shelf).map(|_| OnceLock::new()).collect());
         let _ = chunks[chunk].get_or_init(|| Box::new([const { OnceLock::new() }; CHUNK]))[place].set(item);
     }
-
-    /// The filled places, in order.
-    pub fn into_items(self) -> impl Iterator<Item = T> {
-        let chunks = self.0.into_iter().filter_map(OnceLock::into_inner).flatten().filter_map(OnceLock::into_inner);
-        chunks.flat_map(|chunk| (*chunk).into_iter().filter_map(OnceLock::into_inner))
-    }
 }

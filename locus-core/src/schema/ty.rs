@@ -89,10 +89,6 @@ pub const fn type_of<T: SettingValue>() -> &'static Type {
 }
 
 impl Type {
-    pub(crate) fn is_word(&self) -> bool {
-        word::is_word(self.id)
-    }
-
     pub(crate) fn name(&self) -> String {
         without_paths((self.name)())
     }
@@ -101,17 +97,21 @@ impl Type {
         trace(self.probe)
     }
 
+    #[inline]
     pub(crate) fn read(&self, node: &Node<'_>, notes: &mut Notes) -> Result<Held, Misfit> {
-        (self.read)(Reader::new(node, notes)).or_else(|misfit| {
-            let mut misfit = misfit.blaming(node);
-            // Read again, so that good values pay nothing for this.
-            misfit.0.secret = meets_secret(|| drop((self.read)(Reader::new(node, &Notes::default()))));
-            if !notes.undecided.get() {
-                return Err(misfit);
-            }
-            *notes = Notes { other_way: true, ..Notes::default() };
-            (self.read)(Reader::new(node, notes)).map_err(|_| misfit)
-        })
+        (self.read)(Reader::new(node, notes)).or_else(|misfit| self.read_again(node, notes, misfit))
+    }
+
+    #[cold]
+    fn read_again(&self, node: &Node<'_>, notes: &mut Notes, misfit: Misfit) -> Result<Held, Misfit> {
+        let mut misfit = misfit.blaming(node);
+        // Read again, so that good values pay nothing for this.
+        misfit.0.secret = meets_secret(|| drop((self.read)(Reader::new(node, &Notes::default()))));
+        if !notes.undecided.get() {
+            return Err(misfit);
+        }
+        *notes = Notes { other_way: true, ..Notes::default() };
+        (self.read)(Reader::new(node, notes)).map_err(|_| misfit)
     }
 
     /// The value as it is shown and compared. Null if the type refuses to serialize it.

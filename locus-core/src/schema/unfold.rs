@@ -3,12 +3,11 @@
 use std::any::TypeId;
 use std::collections::HashSet;
 use std::ops::Range;
-use std::sync::Arc;
 
-use super::meta::{BundleDefault, Field, Initial, Lent, Member, Meta, Values, Verdict};
+use super::meta::{BundleDefault, Field, Initial, Member, Meta, Values, Verdict};
 use super::spec::Rules;
 use super::verify::built_in;
-use super::{BuildMode, Held, Id, Registration, Schema, Spec, range};
+use super::{BuildMode, Held, Id, Registration, Schema, Spec};
 use crate::problem::{Problem, ProblemKind};
 use crate::value::{Node, NodeKind, Shape};
 
@@ -21,6 +20,8 @@ pub(crate) struct Batch {
     pub faulty: HashSet<Id>,
     /// Replaces the build mode that each struct and registration brings.
     mode: Option<BuildMode>,
+    /// The prefix of the struct being unfolded: empty, or ending in a dot.
+    path: String,
 }
 
 /// A struct that is not nested in another.
@@ -49,9 +50,7 @@ impl Root {
 
 /// What a struct takes over from those around it.
 #[derive(Clone, Copy)]
-struct Around<'a> {
-    /// Empty, or ending in a dot.
-    prefix: &'a str,
+struct Around {
     secret: bool,
     release: bool,
     /// The outermost built-in bundle, and the length of the prefix that its keys lack.
@@ -60,7 +59,14 @@ struct Around<'a> {
 
 impl Batch {
     pub fn new(mode: Option<BuildMode>) -> Self {
-        Self { schema: Schema::new(), roots: Vec::new(), problems: Vec::new(), faulty: HashSet::new(), mode }
+        Self {
+            schema: Schema::default(),
+            roots: Vec::new(),
+            problems: Vec::new(),
+            faulty: HashSet::new(),
+            mode,
+            path: String::new(),
+        }
     }
 
     pub fn add_struct(&mut self, ty: TypeId, meta: &'static Meta, mode: BuildMode) {
@@ -68,56 +74,45 @@ impl Batch {
         let mut checks = Vec::new();
         let release = self.mode.unwrap_or(mode) == BuildMode::Release;
         self.schema.reserve(meta.count as usize);
-        self.unfold(meta, Around { prefix: "", secret: false, release, bundle: (&[], 0) }, &mut checks);
+        self.path.reserve(64);
+        self.unfold(meta, Around { secret: false, release, bundle: (&[], 0) }, &mut checks);
         self.roots.push(Root { ty, meta, ids: first..self.schema.len(), checks });
     }
 
-    fn unfold(&mut self, meta: &'static Meta, mut around: Around<'_>, checks: &mut Vec<Check>) {
+    fn unfold(&mut self, meta: &'static Meta, mut around: Around, checks: &mut Vec<Check>) {
         let first = self.schema.len();
         if around.bundle.0.is_empty() {
-            around.bundle = (meta.bundle, around.prefix.len());
+            around.bundle = (meta.bundle, self.path.len());
         }
         for member in meta.members {
             match member {
                 Member::Setting(field) => self.add_field(field, around),
                 Member::Nested(nested) => {
-                    let prefix =
-                        [around.prefix, nested.prefix, if nested.prefix.is_empty() { "" } else { "." }].concat();
-                    self.unfold(
-                        nested.meta,
-                        Around { prefix: &prefix, secret: around.secret || nested.secret, ..around },
-                        checks,
-                    );
+                    let length = self.path.len();
+                    self.path.extend([nested.prefix, if nested.prefix.is_empty() { "" } else { "." }]);
+                    self.unfold(nested.meta, Around { secret: around.secret || nested.secret, ..around }, checks);
+                    self.path.truncate(length);
                 }
             }
         }
         if let Some(run) = meta.check {
-            checks.push(Check {
-                prefix: around.prefix.trim_end_matches('.').into(),
-                ids: first..self.schema.len(),
-                run,
-            });
+            checks.push(Check { prefix: self.path.trim_end_matches('.').into(), ids: first..self.schema.len(), run });
         }
     }
 
-    fn add_field(&mut self, field: &'static Field, around: Around<'_>) {
+    fn add_field(&mut self, field: &'static Field, around: Around) {
         let options = field.options;
-        let key = [around.prefix, field.key].concat();
-        let built_in = built_in(around.bundle.0, &key.as_bytes()[around.bundle.1..]);
-        let has_rules = options.env.or(options.deprecated).is_some()
-            || options.range.is_some()
-            || options.validate.is_some()
-            || !options.aliases.is_empty();
-        let rules = (has_rules || built_in.is_some()).then(|| Rules {
-            env: options.env.map(Into::into),
-            deprecated: options.deprecated.map(Into::into),
-            aliases: options.aliases.iter().map(|alias| [around.prefix, alias].concat()).collect(),
-            range: options.range.map(|ends| ends()).map(|(low, high)| range::Range { low, high }),
-            validator: options.validate.map(|validate| Arc::new(move |held: &Held| validate(Lent(held))) as _),
-            ..Rules::default()
+        let rules = (!options.aliases.is_empty()).then(|| {
+            let aliases = options.aliases.iter().map(|alias| [&self.path, *alias].concat()).collect();
+            Box::new(Rules { aliases, ..Rules::default() })
         });
+        let length = self.path.len();
+        self.path.push_str(field.key);
+        let built_in = built_in(around.bundle.0, &self.path.as_bytes()[around.bundle.1..]);
+        let key = self.path.as_str().into();
+        self.path.truncate(length);
         let spec = Spec {
-            key: key.into(),
+            key,
             ty: field.ty,
             default: None,
             persistence: options.persistence,
@@ -125,7 +120,7 @@ impl Batch {
             locked: options.release_locked && around.release,
             secret: options.secret || around.secret,
             field: Some(field),
-            rules: rules.map(Box::new),
+            rules,
         };
         self.add(spec, |spec| {
             let in_code = match &field.default {
@@ -165,9 +160,12 @@ impl Batch {
         }
     }
 
+    #[inline]
     fn add(&mut self, mut spec: Spec, default: impl FnOnce(&mut Spec) -> Result<Option<Held>, Problem>) {
         // Tracing allocates, and these types have nothing to tell.
-        let plain = spec.ty.is_word() || spec.ty.id == TypeId::of::<String>();
+        let plain = spec.field.is_some_and(|field| field.word)
+            || super::word::is_word(spec.ty.id)
+            || spec.ty.id == TypeId::of::<String>();
         let shape = (!plain).then(|| spec.ty.shape());
         spec.secret |= shape.as_ref().is_some_and(Shape::holds_secret);
         let none = |spec: &Spec| match shape {
@@ -186,15 +184,17 @@ impl Batch {
                 self.faulty.insert(self.schema.len());
             }
         }
-        self.schema.push(spec);
+        if !self.schema.push(spec) {
+            let id = self.schema.len() - 1;
+            self.problems.push(self.schema.spec(id).registered_twice());
+            self.faulty.insert(id);
+        }
     }
 
+    #[inline]
     fn vet(&self, spec: &Spec, shape: Option<&Shape>) -> Result<(), Problem> {
-        if spec.names().any(str::is_empty) {
+        if spec.key.is_empty() || spec.aliases().iter().any(String::is_empty) {
             return Err(Problem::new(ProblemKind::Invalid, "a key or alias cannot be empty").about(&spec.key));
-        }
-        if self.schema.find(&spec.key).is_some() {
-            return Err(spec.registered_twice());
         }
         let measurable = || match shape.map(Shape::innermost) {
             Some(shape) => matches!(shape, Shape::Integer { .. } | Shape::Float | Shape::Duration),

@@ -190,6 +190,7 @@ pub const fn repeated_key<const ROOM: usize>(meta: &Meta) -> Repeat {
 }
 
 /// The bundle's default for `key`: in this spelling, or else in another.
+#[inline]
 pub(super) const fn built_in(bundle: &'static [BundleDefault], key: &[u8]) -> Option<&'static BundleDefault> {
     if bundle.is_empty() {
         return None;

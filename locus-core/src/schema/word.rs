@@ -19,12 +19,12 @@ macro_rules! words {
 
         // Each chain of type tests below folds to a constant once `T` is known.
 
-        #[inline]
+        #[inline(always)]
         pub(crate) fn is_word(id: TypeId) -> bool {
             $($(id == TypeId::of::<$ty>())||+)||+
         }
 
-        #[inline]
+        #[inline(always)]
         pub(crate) fn pack(value: &dyn Any) -> Option<u64> {
             $($(if let Some(&$value) = value.downcast_ref::<$ty>() {
                 return Some($to_bits);
@@ -33,7 +33,7 @@ macro_rules! words {
         }
 
         /// Calls `with` on the value that `bits` stand for, if `id` is that of a word.
-        #[inline]
+        #[inline(always)]
         pub(crate) fn unpack<R>(id: TypeId, bits: u64, with: impl FnOnce(&dyn Any) -> Option<R>) -> Option<R> {
             $($(if id == TypeId::of::<$ty>() {
                 return with(&<$ty as Word>::from_bits(bits));

@@ -62,10 +62,15 @@ fn integer(text: &str) -> Option<Whole> {
 }
 
 /// A whole number, also when written as a real such as `8080.0` or `1e3`.
+#[inline]
 pub(crate) fn whole(text: &str) -> Option<Whole> {
-    if let Ok(number) = text.parse::<u64>() {
-        return Some(Whole { negative: false, magnitude: number.into() });
+    match text.parse::<u64>() {
+        Ok(number) => Some(Whole { negative: false, magnitude: number.into() }),
+        Err(_) => unusual_whole(text),
     }
+}
+
+fn unusual_whole(text: &str) -> Option<Whole> {
     let text = ungrouped(text.trim());
     integer(&text).or_else(|| match text.split_once('.') {
         Some((digits, zeros)) if zeros.bytes().all(|b| b == b'0') => integer(digits),
@@ -75,6 +80,9 @@ pub(crate) fn whole(text: &str) -> Option<Whole> {
 }
 
 pub(crate) fn real(text: &str) -> Option<f64> {
+    if let Some(number) = text.parse::<f64>().ok().filter(|number| number.is_finite()) {
+        return Some(number);
+    }
     let text = ungrouped(text.trim());
     if let Ok(number) = text.parse::<f64>() {
         // Digits that overflow are a mistake, not a way to write infinity.

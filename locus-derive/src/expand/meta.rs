@@ -79,7 +79,7 @@ fn options(names @ Names { locus, private, .. }: &Names<'_>, field: &Field) -> T
     let (release_locked, secret, ty, aliases) =
         (field.has("release_locked"), field.has("secret"), &field.ty, &field.aliases);
     let [env, deprecated] = [&field.env, &field.deprecated].map(|text| option(text.as_ref().map(|text| quote!(#text))));
-    let range = option(field.range.as_ref().map(|given| range(private, given)));
+    let range = option(field.range.as_ref().map(|given| range(names, given)));
     let validate = option(field.validate.as_ref().map(|check| {
         let verdict = call(names, check, quote!(__value));
         quote!(|__lent| __lent.judge(|__value: &#ty| #verdict))
@@ -104,11 +104,18 @@ fn call(Names { private, .. }: &Names<'_>, check: &TokenStream, argument: TokenS
     quote!(#private::verdict(#result))
 }
 
-fn range(private: &TokenStream, range: &Range) -> TokenStream {
+fn range(Names { locus, private, .. }: &Names<'_>, range: &Range) -> TokenStream {
     let bound = |end: &Option<Initial>, inclusive: bool| {
         let value = match end {
             None => return quote!(::core::ops::Bound::Unbounded),
             Some(Initial::Code(code)) => quote!(#private::end(&(#code))),
+            // Numbers are parsed now, as the range is made anew for each value that it checks.
+            Some(Initial::Literal(Literal { kind: LiteralKind::Number(digits), .. })) => {
+                match (digits.parse::<i128>(), digits.parse::<f64>().unwrap_or_default().to_bits()) {
+                    (Ok(whole), _) => quote!(#locus::Value::Integer(#whole)),
+                    (_, bits) => quote!(#locus::Value::Float(::core::primitive::f64::from_bits(#bits))),
+                }
+            }
             Some(Initial::Literal(given)) => {
                 let literal = literal(private, given);
                 quote!(#literal.value())

@@ -26,7 +26,7 @@ fn notes(spec: &Spec, shape: &Shape) -> impl Iterator<Item = String> {
     [
         spec.deprecated().map(|why| format!("deprecated: {why}")),
         choices.map(|words| format!("possible values: {}", words.join(", "))),
-        spec.range().map(ToString::to_string),
+        spec.range().map(|range| range.to_string()),
         // No source has been read yet, and one may give another default.
         default.filter(|text| !text.is_empty()).map(|text| format!("built-in default: {}", shortened(&text))),
     ]

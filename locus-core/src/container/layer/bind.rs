@@ -75,7 +75,7 @@ impl<'s> Binder<'s> {
         });
         let mut bound = self.pass(&places, unknown, overriding, |pass| match pass.places {
             Places::Input(input) => match table(input, section.as_deref()) {
-                Ok(entries) => pass.table(&mut String::new(), entries, None),
+                Ok(entries) => pass.table(&mut String::with_capacity(64), entries, None),
                 Err(problem) => {
                     pass.binder.blind = true;
                     pass.binder.problems.push(problem);
@@ -147,8 +147,13 @@ impl Pass<'_, '_> {
     fn entry(&mut self, key: &mut String, at: u32, node: Node<'_>, item: Option<u32>) {
         let names = &self.binder.names;
         let as_variable = matches!(self.places, Places::Items { as_variables: true, .. });
-        let found = names.by_key(key).or_else(|| {
-            as_variable.then(|| names.by_outright_variable(key).or_else(|| names.by_variable(key, false)))?
+        let likely = self.bound.givens.last().map_or(0, |last| last.id + 1);
+        let found = names.by_exact_key(key, likely).or_else(|| {
+            if matches!(node.kind, NodeKind::Map(_)) && names.is_exact_section(key) {
+                return None;
+            }
+            let variable = || names.by_outright_variable(key).or_else(|| names.by_variable(key, false));
+            names.by_other_key(key).or_else(|| as_variable.then(variable)?)
         });
         // `log` may be a setting beside `log.level`; a table is then the section, if it can be.
         let takes_tables = |found: &Found<'_>| {
@@ -193,7 +198,7 @@ impl Pass<'_, '_> {
             Ok(held) => self.bound.givens.push(Given { id, at, held }),
             Err(remark) => return self.refuse(found, self.placed(remark, at)),
         }
-        if spec.rules.is_some() || spec.locked {
+        if alias.or(spec.deprecated()).is_some() || spec.locked {
             let locked_out = (spec.locked && self.overriding).then(|| spec.locked_out("override"));
             self.bound
                 .warnings

@@ -88,6 +88,7 @@ impl Places {
 }
 
 impl Bound {
+    #[inline]
     pub(super) fn given(&self, id: Id) -> Option<&Given> {
         // Where a source gives every setting, the id is the index.
         self.givens

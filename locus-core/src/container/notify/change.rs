@@ -12,7 +12,7 @@ use crate::value::Value;
 #[derive(Clone)]
 pub struct Change {
     pub(super) id: Id,
-    key: Box<str>,
+    key: smol_str::SmolStr,
     ty: &'static Type,
     secret: bool,
     pub(super) old: Option<Held>,

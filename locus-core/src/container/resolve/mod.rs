@@ -11,7 +11,7 @@ pub(super) use plan::{Changed, Plan};
 
 use super::layer::{Bound, Layer};
 use crate::problem::{Origin, Problem};
-use crate::schema::{Held, Id, Root, Schema, Spec};
+use crate::schema::{Held, Id, Persistence, Root, Schema, Spec};
 
 /// The layers that a value can come from, strongest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -94,46 +94,44 @@ impl<'a> Draft<'a> {
         (&layer.parts, layer.overriding)
     }
 
-    /// Every layer's value, strongest first. This order is the one rule of precedence.
-    pub fn offers(&self, id: Id) -> impl Iterator<Item = Offer<'_>> {
+    /// Shows each layer's value to `take`, strongest first, until it takes one. This order is the
+    /// one rule of precedence.
+    #[inline(always)]
+    pub fn offer<'d>(&'d self, id: Id, mut take: impl FnMut(&Offer<'d>) -> bool) -> Option<Offer<'d>> {
+        macro_rules! offer {
+            ($layer:ident, $found:expr, $ignored:expr) => {
+                if let Some((held, place)) = $found {
+                    let offer = Offer { layer: LayerKind::$layer, held, ignored: $ignored, place };
+                    if take(&offer) {
+                        return Some(offer);
+                    }
+                }
+            };
+        }
         let spec = self.schema.spec(id);
         let lock = spec.locked.then_some(Ignored::ReleaseLock);
-        let from = move |layer, ignored| {
-            move |part: &&'a Bound| {
-                part.given(id).map(|given| Offer {
-                    layer,
-                    held: &given.held,
-                    ignored,
-                    place: Place::Part(part, given.at),
-                })
-            }
-        };
+        let in_part = |part: &'d Bound| part.given(id).map(|given| (&given.held, Place::Part(part, given.at)));
         let store = Place::Store(self.current);
-        let forced =
-            self.forced().get(&id).map(|held| Offer { layer: LayerKind::Override, held, ignored: lock, place: store });
-        let current = self.current_value(id).map(|held| Offer {
-            layer: LayerKind::Current,
-            held,
-            ignored: lock.or_else(|| self.suspended.get(&id).map(Ignored::FailsCheck)),
-            place: if spec.is_saved() { store } else { Place::Memory },
-        });
-        let code = spec.default.as_ref().map(|held| Offer {
-            layer: LayerKind::Default,
-            held,
-            ignored: None,
-            place: Place::Code(spec),
-        });
-        forced
-            .into_iter()
-            .chain(self.overrides.iter().filter_map(from(LayerKind::Override, lock)))
-            .chain(current)
-            .chain(self.defaults.iter().filter_map(from(LayerKind::Default, None)))
-            .chain(code)
+
+        offer!(Override, self.forced().get(&id).map(|held| (held, store)), lock);
+        for part in &self.overrides {
+            offer!(Override, in_part(part), lock);
+        }
+        if spec.persistence != Persistence::None {
+            let current =
+                self.current_value(id).map(|held| (held, if spec.is_saved() { store } else { Place::Memory }));
+            offer!(Current, current, lock.or_else(|| self.suspended.get(&id).map(Ignored::FailsCheck)));
+        }
+        for part in &self.defaults {
+            offer!(Default, in_part(part), None);
+        }
+        offer!(Default, spec.default.as_ref().map(|held| (held, Place::Code(spec))), None);
+        None
     }
 
     /// The strongest value that is not ignored, among the layers that `counts`.
     pub fn strongest(&self, id: Id, counts: impl Fn(LayerKind) -> bool) -> Option<Offer<'_>> {
-        self.offers(id).find(|offer| offer.ignored.is_none() && counts(offer.layer))
+        self.offer(id, |offer| offer.ignored.is_none() && counts(offer.layer))
     }
 
     /// What would be in force after a reset.

@@ -30,45 +30,54 @@ impl<const N: usize> Words for [AtomicU64; N] {
     }
 }
 
-/// Finds a struct's slots in a container.
+/// Finds a struct's slots in a container. Its members are asked for in order.
 pub struct Wiring<'c> {
     container: &'c Container,
-    /// The id of each member.
-    ids: Vec<Id>,
+    members: &'static [Member],
+    /// The member last asked for, and its id.
+    at: std::cell::Cell<(usize, Id)>,
 }
 
 const WIRED: &str = "a registered struct has the slots that its metadata describes";
 
 impl<'c> Wiring<'c> {
-    fn new(container: &'c Container, meta: &Meta, first: Id) -> (Self, Arc<[AtomicU64]>) {
-        let ids: Vec<Id> =
-            meta.members.iter().scan(first, |id, member| Some(std::mem::replace(id, *id + member.count()))).collect();
-        let word = meta.members.iter().position(|member| matches!(member, Member::Setting(field) if field.word));
-        let words = match word.and_then(|member| container.0.board.slot(ids[member])) {
+    fn new(container: &'c Container, meta: &Meta, first: Id) -> Self {
+        Self { container, members: meta.members, at: (0, first).into() }
+    }
+
+    fn id(&self, member: usize) -> Id {
+        let (last, id) = self.at.get();
+        let id = id + self.members[last..member].iter().map(Member::count).sum::<Id>();
+        self.at.set((member, id));
+        id
+    }
+
+    fn words(self) -> Arc<[AtomicU64]> {
+        let word = self.members.iter().position(|member| matches!(member, Member::Setting(field) if field.word));
+        match word.and_then(|member| self.container.0.board.slot(self.id(member))) {
             Some(Slot::Among(words, _)) => Arc::clone(words),
             _ => Arc::default(),
-        };
-        (Self { container, ids }, words)
+        }
     }
 
     pub fn cell<T: 'static>(&self, member: usize) -> Cell<T> {
         let mut typed = None;
-        if let Some(Slot::Cell(cell)) = self.container.0.board.slot(self.ids[member]) {
+        if let Some(Slot::Cell(cell)) = self.container.0.board.slot(self.id(member)) {
             Arc::clone(cell).share(&mut typed);
         }
         typed.expect(WIRED)
     }
 
     pub fn nested<S: Settings>(&self, member: usize) -> S::Handle {
-        attach::<S>(self.container, self.ids[member])
+        attach::<S>(self.container, self.id(member))
     }
 }
 
 /// A handle to the struct whose settings begin at `first`.
 pub(in crate::container) fn attach<S: Settings>(container: &Container, first: Id) -> S::Handle {
-    let (wiring, words) = Wiring::new(container, S::__META, first);
-    let rest = Rest { parts: S::__parts(&wiring), container: container.clone(), first, latest: OnceLock::new() };
-    S::__wrap(Handle { words: Words::sized(words).expect(WIRED), rest: Arc::new(rest) })
+    let wiring = || Wiring::new(container, S::__META, first);
+    let rest = Rest { parts: S::__parts(&wiring()), container: container.clone(), first, latest: OnceLock::new() };
+    S::__wrap(Handle { words: Words::sized(wiring().words()).expect(WIRED), rest: Arc::new(rest) })
 }
 
 #[inline(always)]
@@ -92,7 +101,7 @@ pub fn copy<T: Copy>(cell: &Cell<T>) -> T {
 }
 
 fn id<S: Settings>(handle: &Handle<S>, member: usize) -> Id {
-    handle.rest.first + S::__META.members[..member].iter().map(Member::count).sum::<Id>()
+    Wiring::new(handle.container(), S::__META, handle.rest.first).id(member)
 }
 
 pub fn set<S: Settings, T: 'static>(handle: &Handle<S>, member: usize, value: T) -> Result<(), Error> {

@@ -88,7 +88,7 @@ impl Container {
 
     /// A handle to a struct that was loaded or registered here, and is not nested in another.
     pub fn handle<S: Settings>(&self) -> Result<S::Handle, Error> {
-        let first = lock(&self.0.structs).get(&TypeId::of::<S>()).copied();
+        let first = lock(&self.0.structs).iter().find(|(ty, _)| *ty == TypeId::of::<S>()).map(|(_, first)| *first);
         Ok(attach::<S>(self, first.ok_or_else(absent::<S>)?))
     }
 }

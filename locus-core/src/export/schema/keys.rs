@@ -19,7 +19,7 @@ struct Part<'c> {
 }
 
 /// Each key is described where it is nested in full, and its other spellings refer to that.
-pub(super) fn file(catalog: &Catalog<'_>) -> Object {
+pub(super) fn file<'c>(catalog: &'c Catalog<'c>) -> Object {
     let mut top = Part::default();
     for setting in &catalog.settings {
         setting.spec.names().for_each(|name| top.enter(name).setting = Some(setting));

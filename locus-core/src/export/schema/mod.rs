@@ -54,7 +54,7 @@ fn object(key: &str, value: impl Into<Value>) -> Object {
 }
 
 /// No setting is required, as a file is only one of the layers.
-pub(super) fn write(catalog: &Catalog<'_>) -> Result<String, Error> {
+pub(super) fn write<'c>(catalog: &'c Catalog<'c>) -> Result<String, Error> {
     let head = object("$schema", "https://json-schema.org/draft/2020-12/schema").with("title", catalog.title);
     Ok(json::document(&head.described(catalog.doc).and(keys::file(catalog)).into())?)
 }

@@ -11,7 +11,7 @@ use crate::problem::{Error, ProblemKind};
 use crate::value::Value;
 use section::Section;
 
-pub(super) fn write(catalog: &Catalog<'_>, format: Format) -> Result<String, Error> {
+pub(super) fn write<'c>(catalog: &'c Catalog<'c>, format: Format) -> Result<String, Error> {
     match format {
         Format::Plist => {
             let message = "there is no template for a plist; choose TOML, YAML, JSON, INI or .env";

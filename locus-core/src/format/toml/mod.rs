@@ -33,6 +33,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
+    #[inline]
     fn skip_comment(&mut self) -> Result<(), Problem> {
         if self.cursor.eat(b'#') {
             self.cursor.skip_while(|byte| !byte.is_ascii_control() || byte == b'\t');
@@ -44,6 +45,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Steps over white space, line ends and comments.
+    #[inline]
     fn skip_lines(&mut self) -> Result<(), Problem> {
         loop {
             self.cursor.skip_while(|byte| matches!(byte, b' ' | b'\t' | b'\n'));
@@ -54,6 +56,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    #[inline]
     fn end_line(&mut self) -> Result<(), Problem> {
         self.cursor.skip_blanks();
         self.skip_comment()?;
@@ -71,6 +74,7 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads a dotted key, taking `step` into each part but the last.
+    #[inline(always)]
     fn path(
         &mut self,
         mut table: Id,

@@ -9,6 +9,25 @@ use crate::format::cursor::Cursor;
 use crate::problem::Problem;
 use crate::value::{NodeKind, Style};
 
+/// A byte of a number, a date or a boolean.
+const IN_WORD: u8 = 1;
+/// The same, and also of a bare key.
+const IN_KEY: u8 = 2;
+
+static CLASSES: [u8; 256] = {
+    let (mut classes, mut byte) = ([0; 256], 0u8);
+    while byte.is_ascii() {
+        classes[byte as usize] = match byte {
+            b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'-' | b'_' => IN_KEY,
+            b'+' | b'.' | b':' => IN_WORD,
+            _ => 0,
+        };
+        byte += 1;
+    }
+    classes
+};
+
+#[inline(always)]
 pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
     if matches!(cursor.peek(), Some(b'"' | b'\'')) {
         if cursor.rest().starts_with(r#"""""#) || cursor.rest().starts_with("'''") {
@@ -16,18 +35,19 @@ pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> 
         }
         return string(cursor);
     }
-    let name = cursor.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-');
+    let name = cursor.take_while(|byte| CLASSES[usize::from(byte)] == IN_KEY);
     if name.is_empty() || cursor.peek().is_some_and(|byte| !byte.is_ascii()) {
         return Err(cursor.expected("a key (ASCII letters, digits, `-` and `_`, or any text in quotes)"));
     }
     Ok(name.into())
 }
 
+#[inline(always)]
 pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem> {
     if matches!(cursor.peek(), Some(b'"' | b'\'')) {
         return Ok(NodeKind::Text(string(cursor)?, Style::Quoted));
     }
-    let in_word = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.' | b'_' | b':');
+    let in_word = |byte: u8| CLASSES[usize::from(byte)] >= IN_WORD;
     let at = cursor.at();
     let mut word = cursor.take_while(in_word);
     match word.as_bytes() {
@@ -43,6 +63,10 @@ pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem
         }
         _ => {}
     }
+    unusual_word(cursor, word, at)
+}
+
+fn unusual_word<'a>(cursor: &Cursor<'a>, word: &'a str, at: u32) -> Result<NodeKind<'a>, Problem> {
     let mut error: Option<ParseError> = None;
     let mut digits = Cow::Borrowed("");
     let kind =

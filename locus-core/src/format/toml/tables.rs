@@ -44,6 +44,15 @@ struct Table<'a> {
     made: Made,
 }
 
+impl<'a> Table<'a> {
+    /// Notes the key of the entry that comes next.
+    #[inline(never)]
+    fn index(&mut self, key: Cow<'a, str>) {
+        let keys = || Box::new(self.entries.iter().map(|entry| entry.key.clone()).zip(0..).collect());
+        self.index.get_or_insert_with(keys).insert(key, self.entries.len());
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Made {
     /// As `a` in `[a.b]`: a header of its own may still follow.
@@ -77,6 +86,7 @@ impl<'a> Tables<'a> {
     }
 
     /// Adds a key whose value [`fill`](Self::fill) then gives.
+    #[inline(always)]
     pub fn insert(&mut self, table: Id, key: Key<'a>) -> Result<(), Problem> {
         if let Some(place) = self.find(table, &key) {
             return Err(self.given_twice(table, place, &key));
@@ -85,6 +95,7 @@ impl<'a> Tables<'a> {
         Ok(())
     }
 
+    #[inline(always)]
     pub fn fill(&mut self, table: Id, node: Node<'a>) {
         if let Some(entry) = self.open[table].entries.last_mut() {
             entry.node = node;
@@ -166,21 +177,23 @@ impl<'a> Tables<'a> {
         NodeKind::Map(if self.input.text().len() < 1 << 16 { entries } else { fitted(entries) })
     }
 
+    #[inline(always)]
     fn find(&self, table: Id, key: &Key<'a>) -> Option<usize> {
         let table = &self.open[table];
-        let last = key.name.as_bytes().last();
+        let name = key.name.as_bytes();
+        let same = |other: &[u8]| other.len() == name.len() && other.last() == name.last() && other == name;
         match &table.index {
             Some(index) => index.get(&key.name).copied(),
-            None => table.entries.iter().position(|entry| entry.key.as_bytes().last() == last && entry.key == key.name),
+            None => table.entries.iter().position(|entry| same(entry.key.as_bytes())),
         }
     }
 
+    #[inline(always)]
     fn add(&mut self, table: Id, key: Key<'a>, kind: NodeKind<'a>) -> usize {
         let table = &mut self.open[table];
         let place = table.entries.len();
         if place >= SCANNED {
-            let keys = || Box::new(table.entries.iter().map(|entry| entry.key.clone()).zip(0..).collect());
-            table.index.get_or_insert_with(keys).insert(key.name.clone(), place);
+            table.index(key.name.clone());
         }
         push(&mut table.entries, Entry { key: key.name, at: key.at, node: Node { at: key.at, kind } });
         place
