@@ -24,7 +24,11 @@ pub(crate) fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 /// A regular file, or the place for one, with links followed: all paths to it share one lock.
-pub(crate) struct Target(PathBuf);
+pub(crate) struct Target {
+    path: PathBuf,
+    /// Whether the file was there when it was looked for.
+    pub existed: bool,
+}
 
 impl Target {
     pub fn find(path: &Path) -> io::Result<Self> {
@@ -38,14 +42,14 @@ impl Target {
                 Ok(found) if !found.is_file() => return Err(io::Error::other("it is not a regular file")),
                 Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
                 _ if path.file_name().is_none() => return Err(io::Error::other("the path names no file")),
-                _ => return Ok(Self(path)),
+                found => return Ok(Self { path, existed: found.is_ok() }),
             }
         }
         Err(io::Error::other("its symbolic links lead in a circle"))
     }
 
     pub fn path(&self) -> &Path {
-        &self.0
+        &self.path
     }
 
     /// Waits for other writers, and creates the folder if need be.
@@ -59,7 +63,7 @@ impl Target {
                 Err(TryLockError::Error(error)) => return Err(error),
                 Err(TryLockError::WouldBlock) => {}
             }
-            let written = || fs::metadata(&self.0).and_then(|found| found.modified()).ok();
+            let written = || fs::metadata(&self.path).and_then(|found| found.modified()).ok();
             let (since, last_written) = *waiting.get_or_insert_with(|| (Instant::now(), written()));
             if since.elapsed() >= patience {
                 if written() == last_written {
@@ -93,14 +97,14 @@ impl Target {
             opened => opened,
         };
         match open() {
-            Err(error) if error.kind() == ErrorKind::NotFound => create_folder(folder_of(&self.0))?,
+            Err(error) if error.kind() == ErrorKind::NotFound => create_folder(folder_of(&self.path))?,
             opened => return opened,
         }
         match create_private(&path) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => open(),
             // Whoever may write the file must be able to lock it, also after one run under sudo.
             Ok(file) => {
-                if let Ok(model) = fs::metadata(&self.0) {
+                if let Ok(model) = fs::metadata(&self.path) {
                     let _ = imitate(&file, &model);
                 }
                 Ok(file)
@@ -116,8 +120,8 @@ impl Target {
 
     fn beside(&self, prefix: &str, suffix: &str) -> PathBuf {
         let mut name = OsString::from(prefix);
-        name.extend([self.0.file_name().unwrap_or_default(), suffix.as_ref()]);
-        self.0.with_file_name(name)
+        name.extend([self.path.file_name().unwrap_or_default(), suffix.as_ref()]);
+        self.path.with_file_name(name)
     }
 }
 

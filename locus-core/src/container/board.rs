@@ -34,8 +34,8 @@ impl Slot {
     pub fn for_batch(schema: &Schema, roots: &[Root], values: &[Option<&Held>]) -> Vec<Option<Self>> {
         let mut slots = Vec::with_capacity(values.len());
         roots.iter().for_each(|root| Self::lay_out(root.meta, values, &mut slots));
-        let rest = schema.iter().zip(values).skip(slots.len());
-        slots.extend(rest.map(|((_, spec), held)| held.map(|held| Self::new(spec.ty, held))));
+        let rest = (slots.len() as Id..).zip(&values[slots.len()..]);
+        slots.extend(rest.map(|(id, held)| held.map(|held| Self::new(schema.spec(id).ty, held))));
         slots
     }
 

@@ -48,7 +48,7 @@ fn detect(bytes: &[u8]) -> Encoding {
         _ => {}
     }
     let start = &bytes[..bytes.len().min(1024)];
-    if !start.contains(&0) {
+    if !holds(start, 0) {
         return Encoding::Utf8;
     }
     // With no mark, the punctuation of any format gives UTF-16 away: zeros, on one side of the pairs.
@@ -62,6 +62,11 @@ fn detect(bytes: &[u8]) -> Encoding {
     } else {
         Encoding::Utf8
     }
+}
+
+/// Never stops early, which lets it compare many bytes at once.
+pub(super) fn holds(bytes: &[u8], wanted: u8) -> bool {
+    bytes.iter().fold(false, |found, byte| found | (*byte == wanted))
 }
 
 fn gather(
@@ -89,7 +94,7 @@ fn refuse(origin: Origin, good: &str, message: &str) -> Problem {
 
 /// Turns CRLF and lone CR into LF, so that no parser needs to know of them.
 pub(super) fn with_plain_line_ends(text: String) -> String {
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if holds(text.as_bytes(), b'\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 /// Like [`decode`], but honours the one-byte encoding that an XML declaration names.

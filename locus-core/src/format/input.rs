@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::decode::{decode, decode_xml, with_plain_line_ends};
+use super::decode::{decode, decode_xml, holds, with_plain_line_ends};
 use super::{Format, Limits, dotenv, ini, json, plist};
 use crate::problem::{Origin, Problem, ProblemKind, Text};
 use crate::value::{Node, Style};
@@ -30,7 +30,7 @@ impl Input {
         };
         let text = Arc::new(Text::new(origin, with_plain_line_ends(content)));
         let input = Self { format, limits, text, binary, plist_dates: Style::Quoted };
-        match input.text().find('\0') {
+        match holds(input.text().as_bytes(), 0).then(|| input.text().find('\0')).flatten() {
             Some(at) => {
                 let message = "the text holds a zero byte, so it is damaged or no text at all; save it as UTF-8";
                 Err(Problem::new(ProblemKind::Encoding, message).at(input.origin(at as u32)))

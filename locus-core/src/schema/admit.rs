@@ -16,9 +16,24 @@ pub(crate) struct Remark {
 impl Spec {
     /// Converts and validates. `None` means unset: empty text, for a type that has no use for it.
     /// Keys that a struct within the value does not have go to `unknown`.
+    #[inline(always)]
     pub fn admit(&self, node: &Node<'_>, unknown: &mut Vec<Remark>) -> Result<Option<Held>, Remark> {
         let mut notes = Notes::default();
-        let held = match (self.ty.read(node, &mut notes), &node.kind) {
+        match self.ty.read(node, &mut notes) {
+            Ok(held) if notes.unknown.get_mut().is_empty() && self.is_plainly_valid(&held) => Ok(Some(held)),
+            read => self.judge(node, read, notes, unknown),
+        }
+    }
+
+    #[inline(never)]
+    fn judge(
+        &self,
+        node: &Node<'_>,
+        read: Result<Held, Misfit>,
+        mut notes: Notes,
+        unknown: &mut Vec<Remark>,
+    ) -> Result<Option<Held>, Remark> {
+        let held = match (read, &node.kind) {
             (Ok(held), _) => held,
             (Err(_), NodeKind::Text(..)) if node.is_blank() => return Ok(None),
             (Err(misfit), kind) => {
@@ -80,7 +95,7 @@ impl Spec {
 
     #[inline]
     pub fn validate(&self, held: &Held) -> Result<(), Problem> {
-        if self.is_guarded() { self.guard(held) } else { Ok(()) }
+        if self.is_plainly_valid(held) { Ok(()) } else { self.guard(held) }
     }
 
     fn guard(&self, held: &Held) -> Result<(), Problem> {

@@ -49,7 +49,8 @@ impl Schema {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Id, &Spec)> {
-        (0..self.len()).map(|id| (id, self.spec(id)))
+        let late = (self.early.len() as Id..self.len()).map(|id| self.spec(id));
+        (0..).zip(self.early.iter().chain(late))
     }
 
     #[inline]
@@ -71,18 +72,22 @@ impl Schema {
     /// Makes room for `more` settings.
     pub fn reserve(&mut self, more: usize) {
         self.early.reserve(more);
-        let wanted = self.early.len() + more;
-        if wanted * 2 > self.index.len() {
-            self.index = self.indexed(0..self.early.len() as Id, wanted);
-        }
     }
 
-    /// Adds a setting, and says whether its key was free. If not, the earlier one is still found.
-    #[inline]
-    pub fn push(&mut self, spec: Spec) -> bool {
-        self.reserve(1);
+    /// Adds a setting, which is found by its key once [`index_from`](Self::index_from) has run.
+    #[inline(always)]
+    pub fn push(&mut self, spec: Spec) -> &mut Spec {
+        let id = self.early.len();
         self.early.push(spec);
-        self.enter(&self.index, self.early.len() as Id - 1)
+        &mut self.early[id]
+    }
+
+    /// Enters the keys from `first` on. Returns the settings whose key an earlier one has.
+    pub fn index_from(&mut self, first: Id) -> Vec<Id> {
+        if self.early.len() * 2 > self.index.len() {
+            self.index = self.indexed(0..first, self.early.len());
+        }
+        (first..self.early.len() as Id).filter(|id| !self.enter(&self.index, *id)).collect()
     }
 
     /// Adds the settings of `other`, whose keys are free, to a schema that is in use.

@@ -72,6 +72,7 @@ pub struct Options {
     pub deprecated: Option<&'static str>,
     pub aliases: &'static [&'static str],
     pub range: Option<fn() -> Ends>,
+    pub interior: Option<Interior>,
     pub validate: Option<fn(Lent<'_>) -> Verdict>,
 }
 
@@ -84,8 +85,30 @@ impl Options {
         deprecated: None,
         aliases: &[],
         range: None,
+        interior: None,
         validate: None,
     };
+}
+
+/// The ends of a word's range as reals, by how the word is read. What lies strictly between them is
+/// in the range however they were rounded, which spares most values the exact comparison.
+pub enum Interior {
+    Unsigned(f64, f64),
+    Signed(f64, f64),
+    Real(f64, f64),
+}
+
+impl Interior {
+    #[inline]
+    pub(crate) fn contains(&self, held: &Held) -> bool {
+        let (low, value, high) = match (self, held) {
+            (Self::Unsigned(low, high), Held::Word(bits)) => (low, *bits as f64, high),
+            (Self::Signed(low, high), Held::Word(bits)) => (low, bits.cast_signed() as f64, high),
+            (Self::Real(low, high), Held::Word(bits)) => (low, f64::from_bits(*bits), high),
+            _ => return false,
+        };
+        *low < value && value < *high
+    }
 }
 
 pub enum Initial {

@@ -11,9 +11,8 @@ use crate::value::spelling::same_spelling;
 /// Built when a source is read and dropped afterwards, so it costs a loaded container nothing.
 pub(crate) struct Names<'s> {
     pub schema: &'s Schema,
-    /// Sorted.
-    sections: Vec<&'s str>,
-    has_aliases: bool,
+    /// Each with the hash of its essence, and sorted. Built when a guess first fails.
+    sections: OnceCell<Vec<(u32, &'s str)>>,
     /// Built when the first name turns up that is not spelled exactly as a key.
     loose: OnceCell<Loose<'s>>,
 }
@@ -40,7 +39,6 @@ struct Name<'s> {
 enum Role {
     Key,
     Alias,
-    Section,
 }
 
 #[derive(Clone, Copy)]
@@ -52,10 +50,10 @@ pub(crate) struct Found<'s> {
 }
 
 impl<'s> Loose<'s> {
-    fn new(schema: &'s Schema, sections: &[&'s str]) -> Self {
-        let count = schema.len() as usize + sections.len();
+    fn new(schema: &'s Schema) -> Self {
+        let count = schema.len() as usize;
         let mut loose = Self {
-            heads: vec![0; (count + 16).next_power_of_two()],
+            heads: vec![0; (count * 2).next_power_of_two()],
             names: Vec::with_capacity(count),
             outright: HashMap::new(),
             lookalikes: Vec::new(),
@@ -67,11 +65,10 @@ impl<'s> Loose<'s> {
                 loose.outright.entry(variable).or_insert(id);
             }
         }
-        sections.iter().for_each(|section| loose.enter(section, 0, Role::Section));
         loose
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, text: &'s str, id: Id, role: Role) {
         let hash = essence_hash(text);
         if role == Role::Key && self.chain(hash).next().is_some() {
@@ -91,33 +88,40 @@ impl<'s> Loose<'s> {
     }
 }
 
+fn sections(schema: &Schema) -> Vec<(u32, &str)> {
+    let (mut sections, mut last) = (Vec::new(), "");
+    for name in schema.iter().flat_map(|(_, spec)| spec.names()) {
+        let section = &name[..name.rfind('.').map_or(0, |dot| dot + 1)];
+        if section != std::mem::replace(&mut last, section) {
+            sections.extend(section.match_indices('.').map(|(dot, _)| (essence_hash(&name[..dot]), &name[..dot])));
+        }
+    }
+    sections.sort_unstable();
+    sections.dedup();
+    sections
+}
+
 impl<'s> Names<'s> {
     pub fn new(schema: &'s Schema) -> Self {
-        let (mut sections, mut last, mut has_aliases) = (Vec::with_capacity(16), &[][..], false);
-        let mut note = |name: &'s str| {
-            let section = &name.as_bytes()[..name.bytes().rposition(|byte| byte == b'.').map_or(0, |dot| dot + 1)];
-            if section != std::mem::replace(&mut last, section) {
-                sections.extend((0..section.len()).filter(|at| section[*at] == b'.').map(|dot| &name[..dot]));
-            }
-        };
-        for (_, spec) in schema.iter() {
-            note(&spec.key);
-            spec.aliases().iter().for_each(|alias| note(alias));
-            has_aliases |= !spec.aliases().is_empty();
-        }
-        sections.sort_unstable();
-        sections.dedup();
-        Self { schema, sections, has_aliases, loose: OnceCell::new() }
+        Self { schema, sections: OnceCell::new(), loose: OnceCell::new() }
     }
 
+    #[inline]
     fn loose(&self) -> &Loose<'s> {
-        self.loose.get_or_init(|| Loose::new(self.schema, &self.sections))
+        self.loose.get_or_init(|| Loose::new(self.schema))
+    }
+
+    /// The sections that may be `key` in some spelling.
+    fn sections_like(&self, key: &str) -> impl Iterator<Item = &'s str> {
+        let (sections, hash) = (self.sections.get_or_init(|| sections(self.schema)), essence_hash(key));
+        let from = &sections[sections.partition_point(|(other, _)| *other < hash)..];
+        from.iter().take_while(move |(other, _)| *other == hash).map(|(_, section)| *section)
     }
 
     /// The one setting with a name that fits. A key goes before an alias.
     fn only(&self, given: &str, fits: impl Fn(&Name<'s>) -> bool) -> Option<Found<'s>> {
         let (mut best, mut rivalled) = (None::<&Name<'s>>, false);
-        for name in self.loose().chain(essence_hash(given)).filter(|name| name.role != Role::Section && fits(name)) {
+        for name in self.loose().chain(essence_hash(given)).filter(|name| fits(name)) {
             match best {
                 Some(best) if best.role == name.role => rivalled |= best.id != name.id,
                 Some(best) if best.role == Role::Key => {}
@@ -150,15 +154,21 @@ impl<'s> Names<'s> {
         alias.or_else(|| self.only(key, |name| same_spelling(name.text, key)))
     }
 
-    pub fn is_exact_section(&self, key: &str) -> bool {
-        self.sections.binary_search(&key).is_ok()
+    /// `likely` is a setting that may well be within it.
+    pub fn is_exact_section(&self, key: &str, likely: Id) -> bool {
+        let within = |spec: &Spec| spec.key.strip_prefix(key).is_some_and(|rest| rest.starts_with('.'));
+        self.schema.get(likely).is_some_and(within) || self.sections_like(key).any(|section| section == key)
     }
 
     pub fn is_section(&self, key: &str) -> bool {
-        let alike = |name: &Name<'_>| name.role == Role::Section && same_spelling(name.text, key);
-        self.is_exact_section(key) || self.loose().chain(essence_hash(key)).any(alike)
+        self.sections_like(key).any(|section| same_spelling(section, key))
     }
 
+    pub fn has_outright_variables(&self) -> bool {
+        !self.loose().outright.is_empty()
+    }
+
+    #[inline]
     pub fn by_outright_variable(&self, variable: &str) -> Option<Found<'s>> {
         self.loose().outright.get(variable).map(|&id| Found { id, spec: self.schema.spec(id), alias: None })
     }
@@ -178,7 +188,7 @@ impl<'s> Names<'s> {
     /// The problems of settings that would share a variable.
     pub fn shared_variables(&self, prefix: &str) -> Vec<Problem> {
         let mut pairs = self.loose().lookalikes.clone();
-        if !self.loose().outright.is_empty() {
+        if self.has_outright_variables() {
             let named = self
                 .schema
                 .iter()
@@ -196,7 +206,8 @@ impl<'s> Names<'s> {
 
     /// The problems of aliases that are another setting's key or alias.
     pub fn shared_aliases(&self) -> impl Iterator<Item = Problem> {
-        let names = if self.has_aliases { &self.loose().names[..] } else { &[] };
+        let has_aliases = self.schema.iter().any(|(_, spec)| !spec.aliases().is_empty());
+        let names = if has_aliases { &self.loose().names[..] } else { &[] };
         names.iter().filter(|name| name.role == Role::Alias).filter_map(|alias| {
             let clashes =
                 |other: &&Name<'_>| other.role == Role::Key || (other.role == Role::Alias && other.id < alias.id);

@@ -98,10 +98,18 @@ impl Spec {
         }
     }
 
-    /// Whether there may be a range or a validator.
+    /// Whether the value is sure to pass the range and the validator, if there are any.
     #[inline]
-    pub fn is_guarded(&self) -> bool {
-        self.rules.is_some() || self.options().range.is_some() || self.options().validate.is_some()
+    pub fn is_plainly_valid(&self, held: &Held) -> bool {
+        let Options { range, interior, validate, .. } = self.options();
+        let in_range = range.is_none() || interior.as_ref().is_some_and(|interior| interior.contains(held));
+        self.rules.is_none() && validate.is_none() && in_range
+    }
+
+    /// Whether there may be a range that the compiler has not seen to be of numbers, on a number.
+    #[inline]
+    pub fn has_unchecked_range(&self) -> bool {
+        self.rules.is_some() || (self.options().range.is_some() && self.options().interior.is_none())
     }
 
     /// What the app's validator, if there is one, says of a value.

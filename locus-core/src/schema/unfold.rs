@@ -4,11 +4,13 @@ use std::any::TypeId;
 use std::collections::HashSet;
 use std::ops::Range;
 
+use smol_str::SmolStr;
+
 use super::meta::{BundleDefault, Field, Initial, Member, Meta, Values, Verdict};
 use super::spec::Rules;
 use super::verify::built_in;
 use super::{BuildMode, Held, Id, Registration, Schema, Spec};
-use crate::problem::{Problem, ProblemKind};
+use crate::problem::{Origin, Problem, ProblemKind};
 use crate::value::{Node, NodeKind, Shape};
 
 /// Settings that are registered together, or not at all. Their ids count from 0.
@@ -76,6 +78,7 @@ impl Batch {
         self.schema.reserve(meta.count as usize);
         self.path.reserve(64);
         self.unfold(meta, Around { secret: false, release, bundle: (&[], 0) }, &mut checks);
+        self.index_from(first);
         self.roots.push(Root { ty, meta, ids: first..self.schema.len(), checks });
     }
 
@@ -100,19 +103,13 @@ impl Batch {
         }
     }
 
+    #[inline]
     fn add_field(&mut self, field: &'static Field, around: Around) {
         let options = field.options;
-        let rules = (!options.aliases.is_empty()).then(|| {
-            let aliases = options.aliases.iter().map(|alias| [&self.path, *alias].concat()).collect();
-            Box::new(Rules { aliases, ..Rules::default() })
-        });
-        let length = self.path.len();
+        let (id, length) = (self.schema.len(), self.path.len());
         self.path.push_str(field.key);
-        let built_in = built_in(around.bundle.0, &self.path.as_bytes()[around.bundle.1..]);
-        let key = self.path.as_str().into();
-        self.path.truncate(length);
-        let spec = Spec {
-            key,
+        let spec = self.schema.push(Spec {
+            key: SmolStr::default(),
             ty: field.ty,
             default: None,
             persistence: options.persistence,
@@ -120,9 +117,16 @@ impl Batch {
             locked: options.release_locked && around.release,
             secret: options.secret || around.secret,
             field: Some(field),
-            rules,
-        };
-        self.add(spec, |spec| {
+            rules: None,
+        });
+        spec.key = self.path.as_str().into();
+        let built_in = built_in(around.bundle.0, &self.path.as_bytes()[around.bundle.1..]);
+        self.path.truncate(length);
+        if !options.aliases.is_empty() {
+            let aliases = options.aliases.iter().map(|alias| [&self.path, *alias].concat()).collect();
+            spec.rules = Some(Box::new(Rules { aliases, ..Rules::default() }));
+        }
+        let outcome = spec.complete(|spec| {
             let in_code = match &field.default {
                 Initial::None => None,
                 Initial::Literal(literal) => Some(spec.admit_node(&literal.node())?),
@@ -136,13 +140,16 @@ impl Batch {
             spec.rules.get_or_insert_default().pane = given.is_some().then_some(built_in.pane);
             Ok(given.transpose()?.or(in_code))
         });
+        if let Err(problem) = outcome {
+            self.refuse(id, problem.at(self.schema.spec(id).default_origin()));
+        }
     }
 
     pub fn add_all(&mut self, registrations: impl IntoIterator<Item = Registration>) {
-        let registrations = registrations.into_iter();
+        let (first, registrations) = (self.schema.len(), registrations.into_iter());
         self.schema.reserve(registrations.size_hint().0);
-        for given in registrations.filter(|given| given.wanted) {
-            let spec = Spec {
+        for (id, given) in (first..).zip(registrations.filter(|given| given.wanted)) {
+            let spec = self.schema.push(Spec {
                 key: given.key,
                 ty: given.ty,
                 default: None,
@@ -152,62 +159,67 @@ impl Batch {
                 secret: given.secret,
                 field: None,
                 rules: given.rules,
-            };
-            self.add(spec, |spec| match given.flaw {
+            });
+            let outcome = spec.complete(|spec| match given.flaw {
                 Some(flaw) => Err(spec.problem(ProblemKind::Invalid, flaw)),
                 None => given.default.map(|value| spec.admit_node(&Node::from_value(&value))).transpose(),
             });
+            if let Err(problem) = outcome {
+                self.refuse(id, problem.at(Origin::CODE));
+            }
+        }
+        self.index_from(first);
+    }
+
+    fn index_from(&mut self, first: Id) {
+        for id in self.schema.index_from(first) {
+            self.refuse(id, self.schema.spec(id).registered_twice());
         }
     }
 
-    #[inline]
-    fn add(&mut self, mut spec: Spec, default: impl FnOnce(&mut Spec) -> Result<Option<Held>, Problem>) {
-        // Tracing allocates, and these types have nothing to tell.
-        let plain = spec.field.is_some_and(|field| field.word)
-            || super::word::is_word(spec.ty.id)
-            || spec.ty.id == TypeId::of::<String>();
-        let shape = (!plain).then(|| spec.ty.shape());
-        spec.secret |= shape.as_ref().is_some_and(Shape::holds_secret);
-        let none = |spec: &Spec| match shape {
-            Some(Shape::Option(_)) => spec.admit_node(&Node::nowhere(NodeKind::Null)).map(Some),
-            _ => Ok(None),
-        };
-        let default = self.vet(&spec, shape.as_ref()).and_then(|()| default(&mut spec));
-        match default.and_then(|held| held.map_or_else(|| none(&spec), |held| Ok(Some(held)))) {
-            Ok(default) => {
-                let opaque = shape.is_some_and(|shape| shape.has_part(&|part| *part == Shape::Any));
-                spec.secret |= opaque && default.as_ref().is_some_and(|held| spec.ty.holds_secret(held));
-                spec.default = default;
-            }
-            Err(problem) => {
-                self.problems.push(problem.at(spec.default_origin()));
-                self.faulty.insert(self.schema.len());
-            }
-        }
-        if !self.schema.push(spec) {
-            let id = self.schema.len() - 1;
-            self.problems.push(self.schema.spec(id).registered_twice());
-            self.faulty.insert(id);
-        }
-    }
-
-    #[inline]
-    fn vet(&self, spec: &Spec, shape: Option<&Shape>) -> Result<(), Problem> {
-        if spec.key.is_empty() || spec.aliases().iter().any(String::is_empty) {
-            return Err(Problem::new(ProblemKind::Invalid, "a key or alias cannot be empty").about(&spec.key));
-        }
-        let measurable = || match shape.map(Shape::innermost) {
-            Some(shape) => matches!(shape, Shape::Integer { .. } | Shape::Float | Shape::Duration),
-            None => ![TypeId::of::<String>(), TypeId::of::<bool>(), TypeId::of::<char>()].contains(&spec.ty.id),
-        };
-        if spec.range().is_some_and(|range| !(range.is_sound() && measurable())) {
-            return Err(spec.problem(ProblemKind::Invalid, "has a `range`, which needs numbers or durations"));
-        }
-        Ok(())
+    #[cold]
+    fn refuse(&mut self, id: Id, problem: Problem) {
+        self.problems.push(problem);
+        self.faulty.insert(id);
     }
 }
 
 impl Spec {
+    /// Checks the setting, gives it its default, and finds out whether its type holds a secret.
+    #[inline(always)]
+    fn complete(&mut self, default: impl FnOnce(&mut Self) -> Result<Option<Held>, Problem>) -> Result<(), Problem> {
+        // Tracing allocates, and these types have nothing to tell.
+        let plain = self.field.is_some_and(|field| field.word)
+            || self.ty.id == TypeId::of::<String>()
+            || super::word::is_word(self.ty.id);
+        let shape = (!plain).then(|| Box::new(self.ty.shape()));
+        self.secret |= shape.as_deref().is_some_and(Shape::holds_secret);
+        self.vet(shape.as_deref())?;
+        self.default = default(self)?;
+        let Some(shape) = shape else { return Ok(()) };
+        if self.default.is_none() && matches!(*shape, Shape::Option(_)) {
+            self.default = Some(self.admit_node(&Node::nowhere(NodeKind::Null))?);
+        }
+        let opaque = shape.has_part(&|part| *part == Shape::Any);
+        self.secret |= opaque && self.default.as_ref().is_some_and(|held| self.ty.holds_secret(held));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn vet(&self, shape: Option<&Shape>) -> Result<(), Problem> {
+        if self.key.is_empty() || self.aliases().iter().any(String::is_empty) {
+            return Err(Problem::new(ProblemKind::Invalid, "a key or alias cannot be empty").about(&self.key));
+        }
+        let measurable = || match shape.map(Shape::innermost) {
+            Some(shape) => matches!(shape, Shape::Integer { .. } | Shape::Float | Shape::Duration),
+            None => ![TypeId::of::<String>(), TypeId::of::<bool>(), TypeId::of::<char>()].contains(&self.ty.id),
+        };
+        if self.has_unchecked_range() && self.range().is_some_and(|range| !(range.is_sound() && measurable())) {
+            return Err(self.problem(ProblemKind::Invalid, "has a `range`, which needs numbers or durations"));
+        }
+        Ok(())
+    }
+
     pub fn registered_twice(&self) -> Problem {
         self.problem(ProblemKind::DuplicateKey, "is registered twice")
     }

@@ -89,13 +89,12 @@ impl fmt::Debug for EnvSource {
     }
 }
 
-fn variable((name, value): (OsString, OsString)) -> Variable {
-    let mut name = name.into_string().unwrap_or_else(|name| name.to_string_lossy().into_owned());
+fn variable((mut name, value): (OsString, OsString)) -> Variable {
     if cfg!(windows) {
         // Windows ignores the case of a name.
         name.make_ascii_uppercase();
     }
-    Variable { name, value: value.into_string().ok(), at: Node::NOWHERE }
+    Variable { name, value, at: Node::NOWHERE }
 }
 
 /// A prefix as a variable's name spells it, without the underscore that ends it.

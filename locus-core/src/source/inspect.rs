@@ -30,14 +30,14 @@ pub fn inspect(source: &dyn Source) -> Result<Value, Error> {
             }
             Body::Variables(given) => {
                 let prefix = given.prefix.as_deref().unwrap_or("");
-                let meant = || given.variables.iter().filter(|variable| variable.name.starts_with(prefix));
+                let meant = || given.variables.iter().filter(|variable| variable.name().starts_with(prefix));
                 let mut seen = HashMap::new();
                 for variable in meant().filter(|_| given.file.is_some()) {
                     if let Some(first) = seen.insert(&variable.name, variable) {
-                        return Err(twice(&variable.name, given.origin(variable), &given.origin(first)).into());
+                        return Err(twice(&variable.name(), given.origin(variable), &given.origin(first)).into());
                     }
                 }
-                meant().map(|variable| (variable.name.clone(), variable.value.clone().into())).collect()
+                meant().map(|variable| (variable.name().into_owned(), variable.value.to_str().into())).collect()
             }
         };
         merge(&mut all, values);

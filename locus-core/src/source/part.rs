@@ -1,5 +1,8 @@
 //! One file, environment or list of values within a document.
 
+use std::borrow::Cow;
+use std::ffi::OsString;
+
 use crate::format::{Format, Input};
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, OriginKind, Problem, ProblemKind};
@@ -48,19 +51,25 @@ pub(crate) struct Variables {
     pub file: Option<Input>,
 }
 
+/// Its name and value are as the system gives them, since most variables are never looked at.
 pub(crate) struct Variable {
-    pub name: String,
-    /// `None` if it is not UTF-8.
-    pub value: Option<String>,
+    pub name: OsString,
+    pub value: OsString,
     /// Its offset in the `.env` file.
     pub at: u32,
+}
+
+impl Variable {
+    pub fn name(&self) -> Cow<'_, str> {
+        self.name.to_str().map_or_else(|| self.name.to_string_lossy(), Cow::Borrowed)
+    }
 }
 
 impl Variables {
     pub fn origin(&self, variable: &Variable) -> Origin {
         match &self.file {
             Some(file) => file.origin(variable.at),
-            None => Origin::new(OriginKind::Variable, &*variable.name),
+            None => Origin::new(OriginKind::Variable, variable.name()),
         }
     }
 }
@@ -76,10 +85,10 @@ impl Part {
             return Ok(Self::new(Body::Input { input, section }));
         }
         let variable = |entry: Entry<'_>| Variable {
-            name: entry.key.into_owned(),
+            name: entry.key.into_owned().into(),
             value: match entry.node.kind {
-                NodeKind::Text(text, _) => Some(text.into_owned()),
-                _ => None,
+                NodeKind::Text(text, _) => text.into_owned().into(),
+                _ => OsString::new(),
             },
             at: entry.at,
         };

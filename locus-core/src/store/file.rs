@@ -30,6 +30,7 @@ pub struct FileStore {
 }
 
 /// The file as it is now.
+#[derive(Default)]
 struct Found {
     /// `None` if there is no file.
     metadata: Option<Metadata>,
@@ -42,7 +43,8 @@ impl FileStore {
     /// A relative path is taken from the working folder as it is now.
     pub fn new(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        Self { path: std::path::absolute(&path).unwrap_or(path), patience: PATIENCE, last: Arc::default() }
+        let path = if path.is_absolute() { path } else { std::path::absolute(&path).unwrap_or(path) };
+        Self { path, patience: PATIENCE, last: Arc::default() }
     }
 
     /// An app's default store: `<app id>.plist` in the platform's config folder.
@@ -92,7 +94,7 @@ impl FileStore {
                 Err(limits.too_large("the file is").at(self.origin()))
             }
             Ok((metadata, bytes)) => Ok(Found { metadata: Some(metadata), bytes }),
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Found { metadata: None, bytes: Vec::new() }),
+            Err(error) if error.kind() == ErrorKind::NotFound => Ok(Found::default()),
             Err(error) => Err(self.failed("read the saved values", &error)),
         }
     }
@@ -165,13 +167,14 @@ fn set_aside(problem: Problem, path: &Path) -> Problem {
 
 impl Store for FileStore {
     fn name(&self) -> String {
-        self.path.display().to_string()
+        self.path.to_string_lossy().into_owned()
     }
 
     fn load(&self, context: &Context) -> Result<Saved, Error> {
         let (target, format) = self.locate()?;
         target.sweep();
-        match self.parse(&self.fetch(&target, context.limits)?, format, context.limits) {
+        let found = if target.existed { self.fetch(&target, context.limits)? } else { Found::default() };
+        match self.parse(&found, format, context.limits) {
             Ok(contents) => Ok(self.saved(contents)),
             Err(problem) if context.refreshing || !Contents::is_broken(&problem) => Err(problem.into()),
             Err(problem) => Ok(self.recover(&target, format, context.limits, problem)?),

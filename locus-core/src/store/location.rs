@@ -13,7 +13,9 @@ const LONGEST_ID: usize = 200;
 
 pub(super) fn default_path(app_id: &str) -> Result<PathBuf, Error> {
     check_id(app_id)?;
-    Ok(config_folder()?.join(format!("{app_id}.plist")))
+    let mut path = config_folder()?;
+    path.push([app_id, ".plist"].concat());
+    Ok(path)
 }
 
 pub(super) fn config_folder() -> Result<PathBuf, Error> {
@@ -30,7 +32,9 @@ pub(super) fn check_id(id: &str) -> Result<(), Error> {
         "is empty".to_owned()
     } else if id.len() > LONGEST_ID {
         format!("is longer than {LONGEST_ID} bytes")
-    } else if let Some(c) = id.chars().find(|c| c.is_control() || r#"/\:*?"<>|"#.contains(*c)) {
+    } else if let Some(c) =
+        id.chars().find(|c| c.is_control() || matches!(c, '/' | '\\' | ':' | '*' | '?' | '"' | '<' | '>' | '|'))
+    {
         format!("contains `{c}`")
     } else if id.chars().all(|c| c == '.') {
         "is nothing but dots".to_owned()

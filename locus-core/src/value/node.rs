@@ -116,6 +116,12 @@ impl<'a> Node<'a> {
         Node { at: self.at, kind }
     }
 
+    /// Whether this is a list, a table, or text that may spell one.
+    #[inline]
+    pub fn may_nest(&self) -> bool {
+        matches!(self.kind, NodeKind::List(_) | NodeKind::Map(_) | NodeKind::Text(_, Style::Bare))
+    }
+
     /// Whether lists and tables nest more than `levels` deep, also as JSON in bare text.
     pub fn is_deeper_than(&self, levels: usize) -> bool {
         match &self.kind {

@@ -80,6 +80,7 @@ fn options(names @ Names { locus, private, .. }: &Names<'_>, field: &Field) -> T
         (field.has("release_locked"), field.has("secret"), &field.ty, &field.aliases);
     let [env, deprecated] = [&field.env, &field.deprecated].map(|text| option(text.as_ref().map(|text| quote!(#text))));
     let range = option(field.range.as_ref().map(|given| range(names, given)));
+    let interior = option(interior(names, field));
     let validate = option(field.validate.as_ref().map(|check| {
         let verdict = call(names, check, quote!(__value));
         quote!(|__lent| __lent.judge(|__value: &#ty| #verdict))
@@ -93,6 +94,7 @@ fn options(names @ Names { locus, private, .. }: &Names<'_>, field: &Field) -> T
             deprecated: #deprecated,
             aliases: &[#(#aliases),*],
             range: #range,
+            interior: #interior,
             validate: #validate,
         }
     }
@@ -129,6 +131,28 @@ fn range(Names { locus, private, .. }: &Names<'_>, range: &Range) -> TokenStream
     };
     let (low, high) = (bound(&range.low, true), bound(&range.high, range.inclusive));
     quote!(|| (#low, #high))
+}
+
+/// For a word whose range has plain numbers as its ends. An `f32` is compared by its decimal spelling.
+fn interior(Names { private, .. }: &Names<'_>, field: &Field) -> Option<TokenStream> {
+    let reading = match field.spelled.known.filter(|_| field.is_word())? {
+        "f64" => quote!(Real),
+        name if name.starts_with('u') => quote!(Unsigned),
+        name if name.starts_with('i') => quote!(Signed),
+        _ => return None,
+    };
+    let end = |end: &Option<Initial>, absent: f64| {
+        let bits = match end {
+            None => absent,
+            Some(Initial::Literal(Literal { kind: LiteralKind::Number(digits), .. })) => digits.parse().ok()?,
+            Some(_) => return None,
+        }
+        .to_bits();
+        Some(quote!(::core::primitive::f64::from_bits(#bits)))
+    };
+    let range = field.range.as_ref()?;
+    let (low, high) = (end(&range.low, f64::NEG_INFINITY)?, end(&range.high, f64::INFINITY)?);
+    Some(quote!(#private::Interior::#reading(#low, #high)))
 }
 
 fn literal(private: &TokenStream, given: &Literal) -> TokenStream {

@@ -148,8 +148,9 @@ impl Pass<'_, '_> {
         let names = &self.binder.names;
         let as_variable = matches!(self.places, Places::Items { as_variables: true, .. });
         let likely = self.bound.givens.last().map_or(0, |last| last.id + 1);
+        let is_section = matches!(node.kind, NodeKind::Map(_)) && names.is_exact_section(key, likely);
         let found = names.by_exact_key(key, likely).or_else(|| {
-            if matches!(node.kind, NodeKind::Map(_)) && names.is_exact_section(key) {
+            if is_section {
                 return None;
             }
             let variable = || names.by_outright_variable(key).or_else(|| names.by_variable(key, false));
@@ -161,7 +162,7 @@ impl Pass<'_, '_> {
         };
         match (node, found) {
             (Node { kind: NodeKind::Map(entries), .. }, _)
-                if names.is_section(key) && !found.as_ref().is_some_and(takes_tables) =>
+                if (is_section || names.is_section(key)) && !found.as_ref().is_some_and(takes_tables) =>
             {
                 key.push('.');
                 self.table(key, entries, item);
@@ -185,7 +186,10 @@ impl Pass<'_, '_> {
     pub fn give(&mut self, found: Found<'_>, node: &Node<'_>, at: u32) {
         let Found { id, spec, alias } = found;
         // Parsers keep the limit themselves, but no parser sees a mapper's values or JSON in bare text.
-        if node.is_deeper_than(self.binder.limits.depth) && *spec.ty.shape().innermost() != Shape::Text {
+        if node.may_nest()
+            && node.is_deeper_than(self.binder.limits.depth)
+            && *spec.ty.shape().innermost() != Shape::Text
+        {
             return self.refuse(found, self.binder.limits.too_deep().about(&spec.key).at(self.places.origin(at)));
         }
         let mut unknown = Vec::new();

@@ -76,7 +76,7 @@ impl Bound {
                     unlisted += 1;
                     continue;
                 }
-                let name = &variable.name;
+                let name = &*variable.name();
                 let prefix = prefixes.iter().find(|prefix| name.starts_with(*prefix)).map_or("", String::as_str);
                 let problem =
                     Problem::new(ProblemKind::UnknownKey, format!("no setting has the variable {}", shortened(name)));

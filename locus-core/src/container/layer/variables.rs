@@ -40,9 +40,11 @@ pub(super) fn unknown<'v>(given: &'v Variables, prefixes: &[String], schema: &Sc
         return Vec::new();
     }
     let names = Names::new(schema);
-    let meant =
-        given.variables.iter().filter(|variable| prefixes.iter().any(|prefix| after(&variable.name, prefix).is_some()));
-    meant.filter(|variable| setting(&names, &variable.name, prefixes, false).is_none()).collect()
+    let meant = given
+        .variables
+        .iter()
+        .filter(|variable| prefixes.iter().any(|prefix| after(&variable.name(), prefix).is_some()));
+    meant.filter(|variable| setting(&names, &variable.name(), prefixes, false).is_none()).collect()
 }
 
 impl Pass<'_, '_> {
@@ -56,11 +58,19 @@ impl Pass<'_, '_> {
             }
         }
         let exactly = is_crowd(given, prefixes);
-        for (at, variable) in (0..).zip(&given.variables) {
-            let Some((found, names_file)) = setting(&self.binder.names, &variable.name, prefixes, exactly) else {
+        let any_name = self.binder.names.has_outright_variables();
+        let may_be_ours = |variable: &Variable| {
+            let first = variable.name.as_encoded_bytes().first().map(u8::to_ascii_uppercase);
+            any_name
+                || prefixes
+                    .iter()
+                    .any(|prefix| prefix.bytes().next().is_none_or(|byte| Some(byte.to_ascii_uppercase()) == first))
+        };
+        for (at, variable) in (0..).zip(&given.variables).filter(|(_, variable)| may_be_ours(variable)) {
+            let Some((found, names_file)) = setting(&self.binder.names, &variable.name(), prefixes, exactly) else {
                 continue;
             };
-            let outcome = match variable.value.as_deref() {
+            let outcome = match variable.value.to_str() {
                 None => Err(found.spec.problem(ProblemKind::Encoding, "must be UTF-8 text, but is not")),
                 Some("") if names_file => continue,
                 Some(path) if names_file => {

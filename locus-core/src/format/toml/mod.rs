@@ -115,8 +115,17 @@ impl<'a> Parser<'a> {
             self.skip_lines()?;
         }
         self.cursor.skip_blanks();
+        self.tables.check_free(table, &key)?;
+        let at = self.cursor.at();
+        if !matches!(self.cursor.peek(), Some(b'[' | b'{')) {
+            return scalar::value(
+                &mut self.cursor,
+                #[inline(always)]
+                |kind| _ = self.tables.add(table, key, Node { at, kind }),
+            );
+        }
         // The key goes in first, so that a problem within the value can be named by its path.
-        self.tables.insert(table, key)?;
+        self.tables.add(table, key, Node { at, kind: NodeKind::Null });
         let node = self.value(table, self.tables.level(table) + 1)?;
         self.tables.fill(table, node);
         Ok(())
@@ -135,7 +144,7 @@ impl<'a> Parser<'a> {
             self.sequence(b'}', |parser| parser.pair(table, true))?;
             self.tables.finish(table)
         } else {
-            scalar::value(&mut self.cursor)?
+            scalar::value(&mut self.cursor, |kind| kind)?
         };
         Ok(Node { at, kind })
     }

@@ -42,19 +42,19 @@ pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> 
     Ok(name.into())
 }
 
+/// Hands the value to `put`, so that it is built where it will stay.
 #[inline(always)]
-pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem> {
+pub(super) fn value<'a, T>(cursor: &mut Cursor<'a>, put: impl FnOnce(NodeKind<'a>) -> T) -> Result<T, Problem> {
     if matches!(cursor.peek(), Some(b'"' | b'\'')) {
-        return Ok(NodeKind::Text(string(cursor)?, Style::Quoted));
+        return Ok(put(NodeKind::Text(string(cursor)?, Style::Quoted)));
     }
     let in_word = |byte: u8| CLASSES[usize::from(byte)] >= IN_WORD;
     let at = cursor.at();
     let mut word = cursor.take_while(in_word);
     match word.as_bytes() {
-        b"true" => return Ok(NodeKind::Bool(true)),
-        b"false" => return Ok(NodeKind::Bool(false)),
+        b"true" | b"false" => return Ok(put(NodeKind::Bool(word == "true"))),
         b"" => return Err(cursor.expected("a value (text in quotes, a number, true, false, a date, `[` or `{`)")),
-        digits if is_plain_number(digits) => return Ok(NodeKind::Text(word.into(), Style::Number)),
+        digits if is_plain_number(digits) => return Ok(put(NodeKind::Text(word.into(), Style::Number))),
         // A space may stand between a date and its time.
         [_, _, _, _, b'-', _, _, b'-', _, _] if matches!(cursor.rest().as_bytes(), [b' ', b'0'..=b'9', ..]) => {
             cursor.advance(1);
@@ -63,7 +63,7 @@ pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem
         }
         _ => {}
     }
-    unusual_word(cursor, word, at)
+    unusual_word(cursor, word, at).map(put)
 }
 
 fn unusual_word<'a>(cursor: &Cursor<'a>, word: &'a str, at: u32) -> Result<NodeKind<'a>, Problem> {
@@ -94,6 +94,7 @@ fn unusual_word<'a>(cursor: &Cursor<'a>, word: &'a str, at: u32) -> Result<NodeK
 }
 
 /// Digits with no leading zero, and perhaps a fraction.
+#[inline(always)]
 fn is_plain_number(word: &[u8]) -> bool {
     let (whole, rest) = word.split_at(word.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(word.len()));
     matches!(whole, [_] | [b'1'..=b'9', ..])
@@ -110,6 +111,7 @@ fn is_integer(text: &str, radix: u32) -> bool {
     !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))
 }
 
+#[inline(always)]
 fn string<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
     let (at, rest) = (cursor.at(), cursor.rest());
     let bytes = rest.as_bytes();
@@ -118,7 +120,10 @@ fn string<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
         cursor.advance(length + 2);
         return Ok(rest[1..=length].into());
     }
+    unusual_string(cursor, rest, at)
+}
 
+fn unusual_string<'a>(cursor: &mut Cursor<'a>, rest: &'a str, at: u32) -> Result<Cow<'a, str>, Problem> {
     let source = Source::new(rest);
     let Some(raw) = source.lex().next().and_then(|token| source.get(token)) else {
         return Err(cursor.expected("text in quotes"));

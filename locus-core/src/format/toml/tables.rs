@@ -85,17 +85,12 @@ impl<'a> Tables<'a> {
         Ok(id)
     }
 
-    /// Adds a key whose value [`fill`](Self::fill) then gives.
     #[inline(always)]
-    pub fn insert(&mut self, table: Id, key: Key<'a>) -> Result<(), Problem> {
-        if let Some(place) = self.find(table, &key) {
-            return Err(self.given_twice(table, place, &key));
-        }
-        self.add(table, key, NodeKind::Null);
-        Ok(())
+    pub fn check_free(&self, table: Id, key: &Key<'a>) -> Result<(), Problem> {
+        self.find(table, key).map_or(Ok(()), |place| Err(self.given_twice(table, place, key)))
     }
 
-    #[inline(always)]
+    /// Replaces the value of the table's last key.
     pub fn fill(&mut self, table: Id, node: Node<'a>) {
         if let Some(entry) = self.open[table].entries.last_mut() {
             entry.node = node;
@@ -145,7 +140,7 @@ impl<'a> Tables<'a> {
                 NodeKind::List(items) if items.last().and_then(id_of).is_some() => place,
                 _ => return Err(self.given_twice(table, place, &key)),
             },
-            None => self.add(table, key, NodeKind::List(Vec::new())),
+            None => self.add(table, key, Node { at, kind: NodeKind::List(Vec::new()) }),
         };
         let id = self.start(self.level(table) + 2, at)?;
         self.open[id].parent = Some((table as u32, place as u32));
@@ -189,13 +184,13 @@ impl<'a> Tables<'a> {
     }
 
     #[inline(always)]
-    fn add(&mut self, table: Id, key: Key<'a>, kind: NodeKind<'a>) -> usize {
+    pub fn add(&mut self, table: Id, key: Key<'a>, node: Node<'a>) -> usize {
         let table = &mut self.open[table];
         let place = table.entries.len();
         if place >= SCANNED {
             table.index(key.name.clone());
         }
-        push(&mut table.entries, Entry { key: key.name, at: key.at, node: Node { at: key.at, kind } });
+        push(&mut table.entries, Entry { key: key.name, at: key.at, node });
         place
     }
 
@@ -203,7 +198,8 @@ impl<'a> Tables<'a> {
         // Two bytes of a dotted key make a whole table.
         self.budget.spend(Budget::ENTRY, key.at)?;
         let id = self.start(self.level(parent) + 1, key.at)?;
-        let place = self.add(parent, key, NodeKind::Integer(id as i64));
+        let node = Node { at: key.at, kind: NodeKind::Integer(id as i64) };
+        let place = self.add(parent, key, node);
         self.open[id].parent = Some((parent as u32, place as u32));
         self.open[id].made = made;
         Ok(id)
