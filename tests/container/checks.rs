@@ -145,3 +145,24 @@ fn a_check_quotes_no_key_of_a_secret_map_and_no_rest_of_a_longer_secret() {
         Some(r#"<hidden> <hidden> {"<hidden>": ["<hidden>", "<hidden>"]}"#)
     );
 }
+
+#[test]
+fn the_ends_of_a_range_are_exact() {
+    #[derive(Settings)]
+    struct Ends {
+        #[setting(persistence = "transient", default = 0, range = -5..5)]
+        signed: i64,
+        // An `f64` cannot tell these ends from their neighbours.
+        #[setting(persistence = "transient", default = 9007199254740993, range = 9007199254740993..=18446744073709551614)]
+        huge: u64,
+        #[setting(persistence = "transient", default = 0.0, range = -0.5..1.0)]
+        real: f64,
+    }
+    let ends = locus::isolated!(Ends).unwrap();
+    let taken = [i64::MIN, -6, -5, -1, 4, 5].map(|value| ends.set_signed(value).is_ok());
+    assert_eq!(taken, [false, false, true, true, true, false]);
+    let taken = [1 << 53, (1 << 53) + 1, 1 << 63, u64::MAX - 1, u64::MAX].map(|value| ends.set_huge(value).is_ok());
+    assert_eq!(taken, [false, true, true, true, false]);
+    let reals = [(-0.5f64).next_down(), -0.5, 1f64.next_down(), 1.0, f64::INFINITY, f64::NAN];
+    assert_eq!(reals.map(|value| ends.set_real(value).is_ok()), [false, true, true, false, false, false]);
+}
