@@ -31,6 +31,7 @@ use proc_macro::TokenStream;
 /// |---|---|
 /// | `validate = path` | A check across fields |
 /// | `bundle = "Settings.bundle"` | Checks a bundle and builds its defaults in (feature `bundle`) |
+/// | `handle = Name`, `keys = Name` | Other names for the generated types |
 /// | `crate = path` | The path of this library, if not `locus` |
 #[proc_macro_derive(Settings, attributes(setting, settings))]
 pub fn derive_settings(input: TokenStream) -> TokenStream {

@@ -17,6 +17,9 @@ pub struct Settings {
     pub locus: TokenStream,
     pub validate: Option<TokenStream>,
     pub bundle: Option<LitStr>,
+    /// The names of the generated types, where they are stated.
+    pub handle: Option<Ident>,
+    pub keys: Option<Ident>,
     pub fields: Vec<Field>,
     /// Whether this stands in for something that is no struct with named fields.
     pub stub: bool,

@@ -136,3 +136,23 @@ fn a_thousand_keys_are_checked_at_compile_time() {
     assert_eq!(isolated!(All, "j.j.j" => 2).unwrap().thousand().j().j().j(), 2);
     assert_eq!(AllKey::all().len(), 1001);
 }
+
+#[test]
+fn the_generated_types_can_have_other_names() {
+    type ApiKey = String;
+    struct ApiHandle(LiveApi);
+    #[derive(Settings)]
+    #[settings(handle = LiveApi, keys = "ApiSetting")]
+    struct Api {
+        #[setting(default = "abc")]
+        key: ApiKey,
+    }
+    #[derive(Settings)]
+    struct Outer {
+        #[setting(nested)]
+        api: Api,
+    }
+    let api = ApiHandle(isolated!(Outer).unwrap().api().clone());
+    assert_eq!(api.0.key(), "abc");
+    assert_eq!(OuterKey::Api(ApiSetting::Key).as_str(), "api.key");
+}

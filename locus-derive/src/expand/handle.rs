@@ -27,8 +27,10 @@ pub fn handle(names: &Names<'_>) -> (TokenStream, TokenStream) {
             methods.extend(others(names, field, member, &mut taken));
         }
     }
+    let allowed = taken.contains("len").then(|| quote!(#[allow(clippy::len_without_is_empty)]));
     let definition = quote! {
         #[doc = #doc]
+        #allowed
         #[derive(::core::clone::Clone)]
         #vis struct #handle {
             __handle: #locus::Handle<#name>,

@@ -35,9 +35,13 @@ fn index(index: usize) -> Literal {
 
 pub fn settings(settings: &Settings, bundle: Option<Bundle>) -> TokenStream {
     let Settings { name, vis, locus, fields, .. } = settings;
-    let named = |suffix: &str| format_ident!("{}{suffix}", name.unraw(), span = generated(name.span()));
-    let names =
-        Names { settings, locus, private: quote!(#locus::__private), handle: named("Handle"), key: named("Key") };
+    let named = |stated: &Option<Ident>, suffix: &str| {
+        let mut named = stated.clone().unwrap_or_else(|| format_ident!("{}{suffix}", name.unraw(), span = name.span()));
+        named.set_span(generated(named.span()));
+        named
+    };
+    let (handle, key) = (named(&settings.handle, "Handle"), named(&settings.keys, "Key"));
+    let names = Names { settings, locus, private: quote!(#locus::__private), handle, key };
     let Names { private, handle, key, .. } = &names;
 
     let words = index(fields.iter().filter(|field| field.is_word()).count());

@@ -129,6 +129,15 @@ impl Item {
         path
     }
 
+    /// A name for a type. One in quotes is taken out of them.
+    pub fn ident(&self, example: &str, errors: &mut Errors) -> Option<Ident> {
+        let ident = syn::parse2(self.path(example, errors)?).ok();
+        if ident.is_none() {
+            self.misuse(example, errors);
+        }
+        ident
+    }
+
     pub fn misuse(&self, example: &str, errors: &mut Errors) {
         let at = self.value.clone().unwrap_or_else(|| self.name.to_token_stream());
         errors.at(at, format!("write it as `{} = {example}`", self.name));

@@ -11,7 +11,7 @@ use crate::model::{Errors, Field, Initial, Persistence, Settings};
 use crate::spelled::Spelled;
 use attribute::Item;
 
-const ON_STRUCT: &[&str] = &["validate", "bundle", "crate"];
+const ON_STRUCT: &[&str] = &["validate", "bundle", "handle", "keys", "crate"];
 const ON_FIELD: &[&str] = &[
     "key",
     "default",
@@ -41,6 +41,8 @@ pub fn settings(input: DeriveInput, errors: &mut Errors) -> Option<Settings> {
         locus: quote!(::locus),
         validate: None,
         bundle: None,
+        handle: None,
+        keys: None,
         fields: Vec::new(),
         stub: true,
     };
@@ -48,6 +50,8 @@ pub fn settings(input: DeriveInput, errors: &mut Errors) -> Option<Settings> {
         match &*item.name.to_string() {
             "validate" => settings.validate = item.path("path::to::function", errors),
             "bundle" => settings.bundle = item.text("Settings.bundle", errors),
+            "handle" => settings.handle = item.ident("LiveSettings", errors),
+            "keys" => settings.keys = item.ident("SettingName", errors),
             _ => settings.locus = item.path("path::to::locus", errors).unwrap_or(settings.locus),
         }
     }

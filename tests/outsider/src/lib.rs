@@ -30,6 +30,17 @@ struct Private {
     unused: ::std::vec::Vec<u8>,
 }
 
+/// Fields whose names clippy has opinions on, as names of methods.
+#[derive(Debug, Clone, Copy, ::renamed::Settings)]
+#[settings(crate = ::renamed, handle = LiveNames, keys = Name)]
+pub struct Names {
+    len: usize,
+    new: bool,
+    next: u8,
+    from_port: u16,
+    into_port: u16,
+}
+
 #[allow(clippy::unnecessary_wraps)]
 const fn anything<T>(_: &T) -> ::core::result::Result<(), bool> {
     ::core::result::Result::Ok(())

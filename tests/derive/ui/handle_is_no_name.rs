@@ -1,0 +1,7 @@
+#[derive(locus::Settings)]
+#[settings(handle = live::App)]
+struct App {
+    port: u16,
+}
+
+fn main() {}
