@@ -3,6 +3,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod files;
+mod sort;
 mod sync;
 mod value;
 
@@ -41,5 +42,6 @@ pub mod __private {
     pub use crate::schema::meta::*;
     pub use crate::schema::ty::type_of;
     pub use crate::schema::verify::{Repeat, bundle_fault, folded_hash, repeated_key, unknown_key};
+    #[cfg(feature = "bundle")]
     pub use crate::source::bundle::built_in::{BuiltIn, read_bundle};
 }

@@ -11,6 +11,7 @@ use super::resolve::{Draft, Plan};
 use crate::problem::wording::either;
 use crate::problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 use crate::schema::{Id, Names, Schema, Spec};
+use crate::sort::sort_by;
 use crate::source::document::Hook;
 use crate::source::part::{Body, Unknown};
 use crate::source::{Document, Source};
@@ -189,7 +190,7 @@ impl Inner {
                 None => layers.push(layer),
             }
         }
-        ids.sort();
+        sort_by(&mut ids, Id::cmp);
         ids.dedup();
         let mut draft = Draft::new(&self.schema, &state.roots, layers.into_iter().map(Draft::parts), &state.current);
         let lost = ids.iter().filter(|id| draft.base(**id).is_none() && self.board.slot(**id).is_some());

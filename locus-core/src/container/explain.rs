@@ -134,7 +134,7 @@ impl Container {
         let Ok(state) = self.0.turn() else { return Vec::new() };
         let current = &state.current;
         let of_store = current.saved.iter().flat_map(|saved| &saved.warnings);
-        let of_values = of_store.chain(current.notes.values().flatten()).chain(current.suspended.values());
+        let of_values = of_store.chain(current.warnings());
         state.layers.iter().flat_map(|layer| layer.all_warnings(&self.0.schema)).chain(of_values.cloned()).collect()
     }
 

@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::naming::{alike, essence_hash, shouted};
 use super::{Id, Schema, Spec};
 use crate::problem::{Problem, ProblemKind};
+use crate::sort::sort_by;
 use crate::value::spelling::same_spelling;
 
 /// Built when a source is read and dropped afterwards, so it costs a loaded container nothing.
@@ -96,7 +97,7 @@ fn sections(schema: &Schema) -> Vec<(u32, &str)> {
             sections.extend(section.match_indices('.').map(|(dot, _)| (essence_hash(&name[..dot]), &name[..dot])));
         }
     }
-    sections.sort_unstable();
+    sort_by(&mut sections, Ord::cmp);
     sections.dedup();
     sections
 }
@@ -194,7 +195,7 @@ impl<'s> Names<'s> {
                 .iter()
                 .filter_map(|(id, spec)| Some((*self.loose().outright.get(&*spec.variable(prefix))?, id)));
             pairs.extend(named.filter(|(a, b)| a != b).map(|(a, b)| (a.min(b), a.max(b))));
-            pairs.sort_unstable();
+            sort_by(&mut pairs, Ord::cmp);
             pairs.dedup();
         }
         let specs = pairs.into_iter().map(|(a, b)| (self.schema.spec(a), self.schema.spec(b)));

@@ -1,6 +1,5 @@
 //! Environment variables.
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt;
 
@@ -8,6 +7,7 @@ use super::part::{Body, Part, Unknown, Variable, Variables};
 use super::traits::Sealed;
 use super::{Context, Document, Source};
 use crate::problem::Error;
+use crate::sort::sort_by;
 use crate::value::Node;
 
 /// Environment variables, named after the settings: `APP_DB_POOL_SIZE` gives `db.pool_size`.
@@ -15,8 +15,8 @@ use crate::value::Node;
 #[must_use]
 pub struct EnvSource {
     prefix: String,
-    /// Stands in for the process's environment.
-    variables: Option<BTreeMap<OsString, OsString>>,
+    /// Stands in for the process's environment. Sorted by name.
+    variables: Option<Vec<(OsString, OsString)>>,
     strict: bool,
 }
 
@@ -39,7 +39,12 @@ impl EnvSource {
         variables: impl IntoIterator<Item = (K, V)>,
     ) -> Self {
         let given = variables.into_iter().map(|(name, value)| (name.into(), value.into()));
-        self.variables.get_or_insert_default().extend(given);
+        let all = self.variables.get_or_insert_default();
+        all.extend(given);
+        // Of two with one name, the later counts.
+        all.reverse();
+        sort_by(all, |a, b| a.0.cmp(&b.0));
+        all.dedup_by(|a, b| a.0 == b.0);
         self
     }
 

@@ -1,6 +1,5 @@
 //! A folder with one file per key.
 
-use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io;
@@ -11,6 +10,7 @@ use super::part::{Body, Item, Part, Unknown, sole_value};
 use super::{Context, Document, Source, Watch};
 use crate::format::{self, Limits};
 use crate::problem::{Error, Origin, Problem, ProblemKind};
+use crate::sort::sort_by;
 use crate::value::{Node, NodeKind};
 
 /// The link by which Kubernetes swaps all of a volume's files at once.
@@ -150,19 +150,21 @@ impl Walk {
 
     /// Kubernetes adds and removes the visible links only after it swaps `..data`, so the entries
     /// behind that link count instead of them.
-    fn entries(&mut self, folder: &Path) -> io::Result<BTreeMap<OsString, PathBuf>> {
+    fn entries(&mut self, folder: &Path) -> io::Result<Vec<(OsString, PathBuf)>> {
         let data = self.resolve(&folder.join(DATA_LINK)).ok();
-        let mut entries = BTreeMap::new();
+        let mut entries = Vec::new();
         for folder in data.as_deref().into_iter().chain([folder]) {
             for entry in fs::read_dir(folder)? {
                 let entry = entry?;
                 let (name, path) = (entry.file_name(), entry.path());
                 let into_data = || data.is_some() && fs::read_link(&path).is_ok_and(|to| to.starts_with(DATA_LINK));
                 if !is_hidden(&name) && !into_data() {
-                    entries.entry(name).or_insert(path);
+                    entries.push((name, path));
                 }
             }
         }
+        sort_by(&mut entries, |a, b| a.0.cmp(&b.0));
+        entries.dedup_by(|a, b| a.0 == b.0);
         Ok(entries)
     }
 

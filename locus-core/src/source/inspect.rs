@@ -6,6 +6,7 @@ use super::part::{Body, table};
 use super::{Context, Source};
 use crate::problem::wording::shortened;
 use crate::problem::{Error, Origin, Problem, ProblemKind};
+use crate::sort::sort_by;
 use crate::value::{Entry, Node, NodeKind, Value};
 
 /// Everything that `source` gives, as one [`Value::Map`], with keys as they are written.
@@ -47,7 +48,7 @@ pub fn inspect(source: &dyn Source) -> Result<Value, Error> {
 
 /// Refuses a key that is repeated at any depth, where one of its values would be lost.
 fn once_each(mut entries: Vec<&Entry<'_>>, origin: &dyn Fn(u32) -> Origin) -> Result<(), Problem> {
-    entries.sort_by_key(|entry| &entry.key);
+    sort_by(&mut entries, |a, b| a.key.cmp(&b.key));
     entries.chunk_by(|a, b| a.key == b.key).try_for_each(|alike| {
         if let [only] = alike {
             return within(&only.node, origin);

@@ -1,13 +1,14 @@
 //! The bytes of a store, and what they mean.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::rewrite::{self, Change, Rewriter, Rewritten, differences};
 use super::{Saved, escape};
 use crate::format::{Format, Input, Limits};
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, Problem, ProblemKind};
+use crate::sort::sort_by;
 use crate::value::{Node, NodeKind, Value, scalar};
 
 /// The version of the stored format. It is 1 where this key is absent, so today nothing writes it.
@@ -23,7 +24,7 @@ pub(super) struct Contents {
     format: Format,
     origin: Origin,
     /// The top level as the bytes spell it, with escapes and markers.
-    written: BTreeMap<String, Value>,
+    written: HashMap<String, Value>,
     rewriter: Rewriter,
 }
 
@@ -36,7 +37,7 @@ impl Contents {
             limits,
             format,
             origin,
-            written: BTreeMap::new(),
+            written: HashMap::new(),
             rewriter: Rewriter::default(),
         }
     }
@@ -130,7 +131,7 @@ impl Contents {
 
     /// What has to change at the top level, in the terms of the format.
     pub fn changes(&self, saved: &Saved) -> Result<Vec<Change<'_>>, Problem> {
-        let mut new = BTreeMap::new();
+        let mut new = HashMap::new();
         let changed = differences(&*self.saved.values, &*saved.values);
         for change in &changed {
             if let Some(value) = &change.new {
@@ -154,7 +155,9 @@ impl Contents {
             key: key.into(),
             new: new.map(Cow::Owned),
         };
-        Ok(new.into_iter().map(change).filter(|change| change.old != change.new).collect())
+        let mut changes: Vec<_> = new.into_iter().map(change).filter(|change| change.old != change.new).collect();
+        sort_by(&mut changes, |a, b| a.key.cmp(&b.key));
+        Ok(changes)
     }
 
     /// Refuses what no file can hold. `depth` counts the tables and lists around `value`.

@@ -9,6 +9,7 @@ use crate::format::Limits;
 use crate::problem::wording::shortened;
 use crate::problem::{Origin, Problem, ProblemKind};
 use crate::schema::{Found, Id, Names, Remark};
+use crate::sort::sort_by;
 use crate::source::part::{Body, Item, Part, Unknown, table};
 use crate::value::{Entry, Node, NodeKind, Shape};
 
@@ -128,7 +129,9 @@ impl<'s> Binder<'s> {
             mounted: Vec::new(),
         };
         run(&mut Pass { binder: self, places, bound: &mut bound, overriding, seen: vec![None; count], faults: 0 });
-        bound.givens.sort_unstable_by_key(|given| given.id);
+        if !bound.givens.is_sorted_by(|a, b| a.id < b.id) {
+            sort_by(&mut bound.givens, |a, b| a.id.cmp(&b.id));
+        }
         bound
     }
 }

@@ -7,6 +7,7 @@ use crate::problem::wording::{HIDDEN, nearest, shortened};
 use crate::problem::{Problem, ProblemKind};
 use crate::schema::naming::essence_hash;
 use crate::schema::{Schema, unknown_key};
+use crate::sort::sort_by;
 use crate::value::spelling::same_spelling;
 use crate::value::{Node, NodeKind, Shape};
 
@@ -43,7 +44,7 @@ impl Strays {
         let starts = names.flat_map(|name| name.match_indices('.').map(|(dot, _)| &name[..dot]).chain([name]));
         let alike = starts.map(essence_hash).flat_map(|hash| self.tags.range((hash, 0)..=(hash, u32::MAX)));
         let mut found: Vec<_> = alike.filter_map(|tag| Some((*tag, self.all[tag.1 as usize].as_ref()?))).collect();
-        found.sort_by_key(|(tag, _)| tag.1);
+        sort_by(&mut found, |(a, _), (b, _)| a.1.cmp(&b.1));
         found.dedup_by_key(|(tag, _)| *tag);
         found
     }
@@ -88,7 +89,7 @@ impl Bound {
             }
         }
         let mut strays: Vec<_> = self.strays.all.iter().flatten().collect();
-        strays.sort_by_key(|stray| stray.at);
+        sort_by(&mut strays, |a, b| a.at.cmp(&b.at));
         let offsets = matches!(*self.places, Places::Input(_));
         let secrets =
             schema.iter().take(if strays.is_empty() { 0 } else { usize::MAX }).filter(|(_, spec)| spec.secret);

@@ -4,7 +4,7 @@
 //! So a callback runs on one thread at a time, and may itself write.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::task::Waker;
@@ -13,6 +13,7 @@ use std::time::Duration;
 use super::{Change, Topic};
 use crate::problem::Error;
 use crate::schema::Held;
+use crate::sort::sort_by;
 use crate::sync::lock;
 
 /// With this many events waiting for a running callback, writers wait for it too,
@@ -39,7 +40,7 @@ impl Event {
     fn merged(self, later: Event) -> Option<Event> {
         let (Event::Changes(earlier, _), Event::Changes(..)) = (self, &later) else { return Some(later) };
         let Event::Changes(later, whole) = later else { return None };
-        let mut by_id: BTreeMap<_, _> = earlier.into_iter().map(|change| (change.id, change)).collect();
+        let mut by_id: HashMap<_, _> = earlier.into_iter().map(|change| (change.id, change)).collect();
         for mut change in later {
             if let Some(first) = by_id.remove(&change.id) {
                 change.old = first.old;
@@ -48,7 +49,9 @@ impl Event {
                 by_id.insert(change.id, change);
             }
         }
-        (!by_id.is_empty()).then(|| Event::Changes(by_id.into_values().collect(), whole))
+        let mut changes: Vec<_> = by_id.into_values().collect();
+        sort_by(&mut changes, |a, b| a.id.cmp(&b.id));
+        (!changes.is_empty()).then(|| Event::Changes(changes.into(), whole))
     }
 }
 

@@ -9,6 +9,7 @@ use super::{Draft, LayerKind, Offer};
 use crate::problem::{Origin, Problem, ProblemKind};
 use crate::schema::meta::Values;
 use crate::schema::{Check, Held, Id, Root, scrubbed};
+use crate::sort::sort_by;
 
 type Choose<'d> = fn(&'d Draft<'d>, Id) -> Option<Offer<'d>>;
 
@@ -98,14 +99,14 @@ impl<'a> Draft<'a> {
     /// Makes the user's own edits, which are refused rather than suspended if a check fails.
     pub fn edit(&mut self, edits: &[(Id, Option<Held>)]) -> Result<Vec<Id>, Problem> {
         let mut ids: Vec<Id> = edits.iter().map(|(id, _)| *id).collect();
-        ids.sort_unstable();
+        sort_by(&mut ids, Id::cmp);
         for (id, held) in edits {
             self.suspended.remove(id);
             self.edits.insert(*id, held.clone());
         }
         for root in self.checked_roots(&ids) {
             // The edit may be what a suspended value was waiting for, as it would be on a restart.
-            let waiting: Vec<_> = self.suspended.extract_if(root.ids.clone(), |_, _| true).collect();
+            let waiting: Vec<_> = self.suspended.extract_if(|id, _| root.ids.contains(id)).collect();
             let Some(mut failure) = self.first_failure(root) else { continue };
             if !waiting.is_empty() {
                 self.suspended.extend(waiting);

@@ -1,20 +1,21 @@
 //! The current values, and how they follow the store.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use super::Draft;
 use crate::problem::{Origin, Problem};
 use crate::schema::{Held, Id, Spec};
+use crate::sort::sort_by;
 use crate::store::Saved;
 use crate::value::{Node, Value};
 
 #[derive(Default)]
 pub(in crate::container) struct Current {
     pub values: HashMap<Id, Held>,
-    pub suspended: BTreeMap<Id, Problem>,
-    pub forced: BTreeMap<Id, Held>,
+    pub suspended: HashMap<Id, Problem>,
+    pub forced: HashMap<Id, Held>,
     /// The warnings about each setting's saved value.
-    pub notes: BTreeMap<Id, Vec<Problem>>,
+    pub notes: HashMap<Id, Vec<Problem>>,
     /// The store as last seen, once it has been read.
     pub saved: Option<Saved>,
     pub store: Option<Origin>,
@@ -24,13 +25,27 @@ impl Current {
     pub fn origin(&self) -> Origin {
         self.store.clone().unwrap_or(Origin::MEMORY)
     }
+
+    /// The warnings about saved values, and then those about values that fail a check.
+    pub fn warnings(&self) -> Vec<&Problem> {
+        let mut warnings = Vec::new();
+        by_id(&self.notes).into_iter().for_each(|(_, notes)| warnings.extend(notes));
+        warnings.extend(by_id(&self.suspended).into_iter().map(|(_, why)| why));
+        warnings
+    }
+}
+
+pub(super) fn by_id<V>(entries: &HashMap<Id, V>) -> Vec<(&Id, &V)> {
+    let mut entries: Vec<_> = entries.iter().collect();
+    sort_by(&mut entries, |a, b| a.0.cmp(b.0));
+    entries
 }
 
 /// What a draft has learned from the store, beside its edits.
 #[derive(Default)]
 pub(in crate::container) struct Synced {
-    pub forced: BTreeMap<Id, Held>,
-    pub notes: BTreeMap<Id, Vec<Problem>>,
+    pub forced: HashMap<Id, Held>,
+    pub notes: Vec<(Id, Vec<Problem>)>,
     /// The saved values that have newly turned out bad.
     pub refused: Vec<Problem>,
 }
@@ -84,7 +99,7 @@ impl Draft<'_> {
                 Some(None) => drop(synced.forced.remove(&id)),
                 None => {}
             }
-            synced.notes.insert(id, notes);
+            synced.notes.push((id, notes));
         }
         self.synced = Some(synced);
         ids

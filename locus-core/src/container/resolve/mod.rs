@@ -4,7 +4,7 @@ mod checks;
 mod current;
 mod plan;
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 pub(super) use current::{Current, Synced};
 pub(super) use plan::{Changed, Plan};
@@ -68,9 +68,9 @@ pub(super) struct Draft<'a> {
     defaults: Vec<&'a Bound>,
     current: &'a Current,
     /// Current values to set, or to reset.
-    edits: BTreeMap<Id, Option<Held>>,
+    edits: HashMap<Id, Option<Held>>,
     /// Current values that fail a check across fields.
-    suspended: BTreeMap<Id, Problem>,
+    suspended: HashMap<Id, Problem>,
     synced: Option<Synced>,
 }
 
@@ -87,7 +87,7 @@ impl<'a> Draft<'a> {
             if overriding { &mut overrides } else { &mut defaults }.extend(parts.iter().rev());
         }
         let suspended = current.suspended.clone();
-        Self { schema, roots, overrides, defaults, current, edits: BTreeMap::new(), suspended, synced: None }
+        Self { schema, roots, overrides, defaults, current, edits: HashMap::new(), suspended, synced: None }
     }
 
     pub fn parts(layer: &Layer) -> (&[Bound], bool) {
@@ -148,7 +148,7 @@ impl<'a> Draft<'a> {
         self.edits.get(&id).map_or_else(|| self.current.values.get(&id), Option::as_ref)
     }
 
-    fn forced(&self) -> &BTreeMap<Id, Held> {
+    fn forced(&self) -> &HashMap<Id, Held> {
         self.synced.as_ref().map_or(&self.current.forced, |synced| &synced.forced)
     }
 }

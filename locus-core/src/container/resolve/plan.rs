@@ -1,10 +1,12 @@
 //! What a draft comes to, in a form that is committed without running any of the app's code.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
+use super::current::by_id;
 use super::{Current, Draft, LayerKind, Synced};
 use crate::problem::{Origin, Problem};
 use crate::schema::{Held, Id};
+use crate::sort::sort_by;
 
 pub(in crate::container) struct Changed {
     pub id: Id,
@@ -19,8 +21,8 @@ pub(in crate::container) struct Plan {
     pub values: Vec<Changed>,
     /// The defaults that change, where somebody listens for them.
     pub defaults: Vec<Changed>,
-    edits: BTreeMap<Id, Option<Held>>,
-    suspended: BTreeMap<Id, Problem>,
+    edits: HashMap<Id, Option<Held>>,
+    suspended: HashMap<Id, Problem>,
     synced: Option<Synced>,
 }
 
@@ -28,7 +30,7 @@ impl Draft<'_> {
     /// Compares the winners among `ids` with what `published` says is in force.
     pub fn plan(self, mut ids: Vec<Id>, published: impl Fn(Id) -> Option<Held>) -> Plan {
         ids.extend(self.suspended.keys().chain(self.current.suspended.keys()));
-        ids.sort_unstable();
+        sort_by(&mut ids, Id::cmp);
         ids.dedup();
         let values = ids.into_iter().filter_map(|id| self.changed(id, published(id), self.winner(id)?)).collect();
         Plan { values, defaults: Vec::new(), edits: self.edits, suspended: self.suspended, synced: self.synced }
@@ -57,15 +59,11 @@ impl Current {
                 None => self.values.remove(&(id + first)),
             };
         }
-        let suspended: BTreeMap<_, _> =
-            std::mem::take(&mut plan.suspended).into_iter().map(|(id, why)| (id + first, why)).collect();
-        let newly = suspended.iter().filter(|(id, _)| !self.suspended.contains_key(id));
+        let newly = by_id(&plan.suspended).into_iter().filter(|(id, _)| !self.suspended.contains_key(&(*id + first)));
         let mut warnings: Vec<Problem> = newly.map(|(_, why)| why.clone()).collect();
-        self.suspended.split_off(&first);
-        self.suspended.extend(suspended);
+        replace_from(first, &mut self.suspended, std::mem::take(&mut plan.suspended));
         let Some(synced) = plan.synced.take() else { return (warnings, Vec::new()) };
-        self.forced.split_off(&first);
-        self.forced.extend(synced.forced.into_iter().map(|(id, held)| (id + first, held)));
+        replace_from(first, &mut self.forced, synced.forced);
         for (id, notes) in synced.notes {
             warnings.extend(notes.iter().cloned());
             if notes.is_empty() {
@@ -75,5 +73,13 @@ impl Current {
             }
         }
         (warnings, synced.refused)
+    }
+}
+
+/// Replaces the entries from `first` on with `new`, whose ids count from there.
+fn replace_from<V>(first: Id, entries: &mut HashMap<Id, V>, new: HashMap<Id, V>) {
+    entries.retain(|id, _| *id < first);
+    for (id, value) in new {
+        entries.insert(id + first, value);
     }
 }

@@ -1,10 +1,10 @@
 //! What the rows that share a key say about its type.
 
+use serde::de::DeserializeOwned;
+
 use crate::problem::wording::either;
-use crate::schema::SettingValue;
-use crate::schema::ty::type_of;
 use crate::source::bundle::row::Row;
-use crate::value::{Node, NodeKind, Notes, Value};
+use crate::value::{Node, NodeKind, Notes, Reader, Value};
 
 const TOGGLE: &str = "PSToggleSwitchSpecifier";
 const SLIDER: &str = "PSSliderSpecifier";
@@ -118,12 +118,11 @@ fn is_list_of_text(value: &Value) -> bool {
     matches!(value, Value::List(items) if items.iter().all(|item| item.as_str().is_some()))
 }
 
-fn read<T: SettingValue>(node: &Node<'_>) -> Option<T> {
-    let ty = type_of::<T>();
-    ty.cloned(&ty.read(node, &mut Notes::default()).ok()?)
+fn read<T: DeserializeOwned>(node: &Node<'_>) -> Option<T> {
+    T::deserialize(Reader::new(node, &Notes::default())).ok()
 }
 
-fn reads<T: SettingValue>(nodes: &[&Node<'_>]) -> bool {
+fn reads<T: DeserializeOwned>(nodes: &[&Node<'_>]) -> bool {
     nodes.iter().all(|node| read::<T>(node).is_some())
 }
 

@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use super::Device;
 use crate::problem::wording::shortened;
 use crate::problem::{Problem, ProblemKind};
+use crate::sort::sort_by;
 use crate::source::location::{Location, is_absence};
 
 pub(super) struct Finder {
@@ -43,11 +44,12 @@ impl Finder {
         let real = fs::canonicalize(bundle.path()).map_err(unreadable)?;
         let names = fs::read_dir(&real).map_err(unreadable)?.flatten().map(|entry| PathBuf::from(entry.file_name()));
         let mut folders: Vec<_> = names.filter(|name| name.extension().is_some_and(|end| end == "lproj")).collect();
-        folders.sort();
-        folders.sort_by_key(|name| (name != Path::new("Base.lproj"), name != Path::new("en.lproj")));
+        let rank = |name: &Path| (name != Path::new("Base.lproj"), name != Path::new("en.lproj"));
+        sort_by(&mut folders, |a, b| (rank(a), a).cmp(&(rank(b), b)));
         folders.insert(0, PathBuf::new());
         let mut suffixes = vec!["", Device::Phone.suffix(), Device::Pad.suffix()];
-        suffixes.sort_by_key(|suffix| Some(*suffix) != device.map(Device::suffix));
+        let is_other = |suffix: &str| Some(suffix) != device.map(Device::suffix);
+        sort_by(&mut suffixes, |a, b| is_other(a).cmp(&is_other(b)));
         Ok(Self { real, folders, suffixes })
     }
 

@@ -1,5 +1,6 @@
 //! The defaults in an Apple Settings.bundle.
 
+#[cfg(feature = "bundle")]
 pub(crate) mod built_in;
 mod finder;
 pub(crate) mod reader;

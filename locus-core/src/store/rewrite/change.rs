@@ -1,8 +1,8 @@
 //! How one table differs from another.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 
+use crate::sort::sort_by;
 use crate::value::Value;
 
 /// One entry of a table that is added, changed or removed. Lists of them are sorted by key.
@@ -14,8 +14,13 @@ pub(in crate::store) struct Change<'a> {
 
 /// How two maps differ.
 pub(super) fn compare<'a>(old: &'a [(String, Value)], new: &'a [(String, Value)]) -> Vec<Change<'a>> {
-    let sorted =
-        |entries: &'a [(String, Value)]| entries.iter().map(|(key, value)| (key, value)).collect::<BTreeMap<_, _>>();
+    let sorted = |entries: &'a [(String, Value)]| {
+        // Of two with one key, the later counts.
+        let mut sorted: Vec<_> = entries.iter().rev().map(|(key, value)| (key, value)).collect();
+        sort_by(&mut sorted, |a, b| a.0.cmp(b.0));
+        sorted.dedup_by(|a, b| a.0 == b.0);
+        sorted
+    };
     differences(sorted(old), sorted(new))
 }
 

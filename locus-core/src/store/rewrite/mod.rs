@@ -3,6 +3,8 @@
 mod change;
 mod json;
 #[cfg(feature = "toml")]
+mod layout;
+#[cfg(feature = "toml")]
 mod places;
 pub(super) mod plist;
 #[cfg(feature = "toml")]

@@ -1,30 +1,29 @@
 //! Remembers where the plain values of a TOML text stand, so that the usual save parses nothing.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::ops::Range;
 
-use toml_edit::{Document, Item, TableLike};
-
 use super::change::Swap;
+use super::layout::{Entry, Item, Layout, Table};
 use crate::format::write;
 
 /// The span of each plain value, by the keys that lead to it.
-pub(super) struct Places(BTreeMap<Vec<String>, Range<usize>>);
+pub(super) struct Places(HashMap<Vec<String>, Range<usize>>);
 
 impl Places {
     pub fn find(text: &str) -> Option<Self> {
-        let mut places = Self(BTreeMap::new());
-        places.gather(Document::parse(text).ok()?.as_table(), &mut Vec::new());
+        let mut places = Self(HashMap::new());
+        places.gather(&Layout::of(text)?.root, &mut Vec::new());
         Some(places)
     }
 
-    fn gather(&mut self, table: &dyn TableLike, path: &mut Vec<String>) {
-        for (key, item) in table.iter() {
-            path.push(key.to_owned());
-            match (item.as_table_like(), item) {
-                (Some(table), _) => self.gather(table, path),
-                (None, Item::Value(value)) => self.0.extend(value.span().map(|span| (path.clone(), span))),
-                _ => {}
+    fn gather(&mut self, table: &Table, path: &mut Vec<String>) {
+        for Entry { key, item, .. } in &table.entries {
+            path.push(key.clone());
+            match item {
+                Item::Table(table) | Item::Inline(_, table) => self.gather(table, path),
+                Item::Plain(span) => drop(self.0.insert(path.clone(), span.clone())),
+                Item::List(..) | Item::Tables(_) => {}
             }
             path.pop();
         }

@@ -1,7 +1,6 @@
 //! Puts a new key where the author of a TOML file would: `server.port` under `[server]`.
 
-use toml_edit::{Document, Table};
-
+use super::layout::{Entry, Item, Layout, Table};
 use crate::store::Saved;
 use crate::value::Value;
 
@@ -12,10 +11,10 @@ pub(in crate::store) fn move_into_sections(text: &str, old: &Saved, new: &mut Sa
     let under_a_table = |key: &str| key.split_once('.').is_some_and(|(head, _)| old.values.contains_key(head));
     let added: Vec<_> =
         new.values.keys().filter(|key| under_a_table(key) && !old.values.contains_key(*key)).cloned().collect();
-    let Some(Ok(document)) = added.first().map(|_| Document::parse(text)) else { return };
+    let Some(layout) = added.first().and_then(|_| Layout::of(text)) else { return };
     for key in added {
         let Some((head, rest)) = key.split_once('.') else { continue };
-        let Some(section) = document.get(head).and_then(|item| item.as_table()) else { continue };
+        let Some(Entry { item: Item::Table(section), .. }) = layout.root.get(head) else { continue };
         let Some(value) = new.values_mut().remove(&key) else { continue };
         match new.values_mut().get_mut(head) {
             Some(Value::Map(entries)) => place(section, entries, rest, value),
@@ -26,7 +25,7 @@ pub(in crate::store) fn move_into_sections(text: &str, old: &Saved, new: &mut Sa
 
 fn place(section: &Table, entries: &mut Vec<(String, Value)>, key: &str, value: Value) {
     if let Some((head, rest)) = key.split_once('.')
-        && let Some(inner) = section.get(head).and_then(|item| item.as_table())
+        && let Some(Entry { item: Item::Table(inner), .. }) = section.get(head)
         && let Some((_, Value::Map(entries))) = entries.iter_mut().find(|(name, _)| name == head)
     {
         return place(inner, entries, rest, value);

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::sort::sort_by;
+
 /// Replacements in one text. Their ranges count in the original and must not overlap.
 pub(super) struct Splices<'t> {
     pub text: &'t str,
@@ -45,7 +47,7 @@ impl<'t> Splices<'t> {
     }
 
     pub fn finish(mut self) -> Option<String> {
-        self.list.sort_by_key(|(range, late, _)| (range.start, range.end, *late));
+        sort_by(&mut self.list, |a, b| (a.0.start, a.0.end, a.1).cmp(&(b.0.start, b.0.end, b.1)));
         let (mut result, mut copied) = (String::with_capacity(self.text.len() + 64), 0);
         for (range, _, with) in &self.list {
             result.extend([self.text.get(copied..range.start)?, with]);
