@@ -1,6 +1,6 @@
 //! The HTTP client that URL sources and etcd share. Without feature `http`, only addresses are left.
 
-#[cfg_attr(not(feature = "http"), expect(dead_code))]
+#[cfg_attr(not(feature = "http"), allow(dead_code))]
 mod address;
 #[cfg(feature = "http")]
 mod client;
