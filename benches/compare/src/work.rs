@@ -10,8 +10,8 @@ use crate::Result;
 
 pub const APP_ID: &str = "com.example.bench";
 
-// Every crate fills the same structs. Only Locus checks ranges, and confique looks up only the ten
-// variables that are set, so any difference in the work favours the peers.
+// Every crate fills the same structs. Only Locus checks ranges, and here confique looks up only the
+// ten variables that are set.
 macro_rules! settings {
     ($($field:ident $section:ident $variable:tt $number:tt,)*) => {
         #[derive(locus::Settings, confique::Config, Serialize, Deserialize, Clone, Debug, Default, PartialEq)]

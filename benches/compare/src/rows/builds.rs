@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
-use crate::report::Figure::Count;
-use crate::report::{Row, Target};
+use crate::report::{Figure, Row, Target};
 use crate::timing::{in_turns, nanoseconds};
 use crate::{Result, cargo, output, target_folder};
 
@@ -114,10 +113,20 @@ impl Project {
         cargo
     }
 
-    fn time(&self, verb: &str) -> Result<f64> {
+    fn time(&self, verb: &str, incremental: bool) -> Result<f64> {
         let start = Instant::now();
-        output(self.cargo(verb).arg("--offline"))?;
+        output(self.cargo(verb).arg("--offline").env("CARGO_INCREMENTAL", u8::from(incremental).to_string()))?;
         Ok(nanoseconds(start.elapsed()))
+    }
+
+    /// Cargo builds a dependency incrementally only if it is given by path, as Locus is here and in
+    /// no real app. So this build is not incremental.
+    fn time_clean_build(&self) -> Result<f64> {
+        output(&mut self.cargo("clean"))?;
+        let time = self.time("build", false)?;
+        self.check_values()?;
+        output(&mut self.cargo("clean"))?;
+        Ok(time)
     }
 
     /// Without the app itself.
@@ -128,30 +137,36 @@ impl Project {
 
     fn check_values(&self) -> Result {
         fs::write(self.0.join("app.toml"), "edit0 = 1\nfield1 = true\nfield2 = 'a'\nfield3 = 0.5\nfield4 = 2\n")?;
-        let printed = output(&mut self.cargo("run"))?;
+        let printed = output(self.cargo("run").env("CARGO_INCREMENTAL", "0"))?;
         assert_eq!(printed.trim(), r#"App { edit0: 1, field1: true, field2: "a", field3: 0.5, field4: 2 }"#);
         Ok(())
     }
 }
 
-/// Each app is built once.
+/// Each app is built three times, in turns.
 pub fn clean(_: &Path) -> Result<Vec<Row>> {
-    const PEERS: [&str; 3] = ["config", "confique", "figment"];
+    let apps = [
+        ("TOML only", Library::Locus, false),
+        ("default features", Library::Locus, true),
+        ("config", Library::Config, true),
+        ("config (TOML only)", Library::Config, false),
+        ("confique", Library::Confique, false),
+        ("figment", Library::Figment, false),
+    ];
+    let create =
+        |&(_, library, defaults)| Project::create(if defaults { "default" } else { "toml" }, library, defaults);
+    let projects = apps.iter().map(create).collect::<Result<Vec<_>>>()?;
+    let times: [f64; 6] = in_turns(3, |side| projects[side].time_clean_build().unwrap());
+    let crates = projects.iter().map(Project::crates).collect::<Result<Vec<_>>>()?;
     let mut rows = Vec::new();
-    for (features, defaults) in [("TOML only", false), ("default features", true)] {
-        let (mut times, mut crates) = (Vec::new(), Vec::new());
-        for library in [Library::Locus, Library::Config, Library::Confique, Library::Figment] {
-            let project = Project::create(if defaults { "default" } else { "toml" }, library, defaults)?;
-            output(&mut project.cargo("clean"))?;
-            times.push(project.time("build")?);
-            crates.push(Count(project.crates()?));
-            project.check_values()?;
-            output(&mut project.cargo("clean"))?;
-        }
-        let row = Row::timed(format!("Clean debug build of a small app, {features} (one run)"), &times, &PEERS);
-        rows.push(if defaults { row } else { row.must_reach(Target::Times(1.0)) });
-        let row = Row::new(format!("Crates in that build, {features}"), crates[0]);
-        rows.push(PEERS.iter().zip(&crates[1..]).fold(row, |row, (peer, count)| row.beside(peer, *count)));
+    for (ours, (features, _, defaults)) in apps.into_iter().enumerate().take(2) {
+        let row = |measure: &str, figures: &[f64], unit: fn(f64) -> Figure| {
+            let row = Row::new(format!("{measure}, {features}"), unit(figures[ours]));
+            apps.iter().zip(figures).skip(2).fold(row, |row, (peer, figure)| row.beside(peer.0, unit(*figure)))
+        };
+        let time = row("Clean debug build of a small app", &times, Figure::Nanoseconds);
+        rows.push(if defaults { time } else { time.must_reach(Target::Times(1.0)) });
+        rows.push(row("Crates in that build", &crates, Figure::Count));
     }
     Ok(rows)
 }
@@ -166,7 +181,7 @@ pub fn check(_: &Path) -> Result<Vec<Row>> {
         let mut edit = |side: usize| {
             edits += 1;
             projects[side].write(&libraries[side].source(sections, fields, edits))?;
-            projects[side].time("check")
+            projects[side].time("check", true)
         };
         // The first check builds the dependencies and fills the incremental cache.
         edit(0)?;
