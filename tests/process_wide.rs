@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use locus::source::TextSource;
-use locus::store::MemoryStore;
+use locus::store::{FileStore, MemoryStore};
 use locus::{Container, Setting, Settings, transient};
 
 #[derive(Settings)]
@@ -53,4 +53,12 @@ fn a_warning_is_logged_once() {
     let source = TextSource::new("app.json", r#"{"levle": 2}"#);
     App::builder("test").store(MemoryStore::new()).source(source).load().unwrap().reload().unwrap();
     assert_eq!(*LINES.0.lock().unwrap(), ["WARN app.json:1:2: no setting has the key `levle`; did you mean `level`?"]);
+
+    let folder = tempfile::tempdir().unwrap();
+    let store = folder.path().join("saved.json");
+    let app = App::builder("test").store(FileStore::new(&store)).load().unwrap();
+    std::fs::write(&store, r#"{"level": "high"}"#).unwrap();
+    app.reload().unwrap();
+    app.reload().unwrap();
+    assert_eq!(LINES.0.lock().unwrap().iter().filter(|line| line.contains("the saved value is ignored")).count(), 1);
 }

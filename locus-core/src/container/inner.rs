@@ -99,10 +99,15 @@ impl Inner {
     }
 
     pub fn commit(&self, state: &mut State, mut plan: Plan) -> Outbox {
-        let (warnings, refused) = state.current.adopt(&mut plan, 0);
+        let (mut warnings, refused) = state.current.adopt(&mut plan, 0);
         self.board.publish(&self.schema, &plan.values);
         let outbox = self.hub.announce(&self.schema, &self.board, &plan);
-        log_warnings(|| warnings);
+        log_warnings(|| {
+            // A refused value is logged as it is reported.
+            let reported: HashSet<String> = refused.iter().map(Problem::to_string).collect();
+            warnings.retain(|warning| !reported.contains(&warning.to_string()));
+            warnings
+        });
         match Error::check(refused) {
             Ok(()) => outbox,
             Err(error) => outbox.and(self.hub.report(&error)),
