@@ -114,3 +114,24 @@ fn random_edits_read_back_and_keep_every_comment_once() {
         assert!((1..=15).all(|number| text.matches(&format!("# c{number:02}")).count() == 1), "{text}");
     });
 }
+
+#[test]
+fn random_edits_also_find_their_places_among_rare_forms() {
+    let rare = r##""" = 1 # c01
+"a\tb" . 'c.d' = 1979-05-27 07:32:00
+wide = { # c02
+  a.b = [[], [1, { c = "#" }]], # c03
+  d = '''
+[no.header] # no comment''',
+}
+  [ x . y . z ] # c04
+[x] # c05
+w.v = -inf
+[x.w.u]
+[[ m."n" ]]
+[[m.n.o]] # c06
+p = {}"##;
+    edit_at_random("toml", rare, |text| {
+        assert!((1..=6).all(|number| text.matches(&format!("# c{number:02}")).count() == 1), "{text}");
+    });
+}
