@@ -1,4 +1,6 @@
 //! A `settings` subcommand and command-line flags for any app, on [`clap`].
+//!
+//! Needs the feature `clap`.
 
 mod check;
 mod command;

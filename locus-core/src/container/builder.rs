@@ -92,6 +92,8 @@ impl<S> Builder<S> {
     }
 
     /// Follows changes to the sources' files and folders, and to the store.
+    ///
+    /// Needs the feature `watch`.
     #[cfg(feature = "watch")]
     pub fn watch(mut self) -> Self {
         self.options.watch = true;
@@ -154,6 +156,8 @@ impl Builder {
     }
 
     /// Loads on a thread of its own, so that no runtime is blocked or needed.
+    ///
+    /// Needs the feature `async`.
     #[cfg(feature = "async")]
     pub async fn load_async(self) -> Result<Container, Error> {
         self.load_behind().await
@@ -168,6 +172,8 @@ impl<S: Settings> Builder<S> {
     }
 
     /// Loads on a thread of its own, so that no runtime is blocked or needed.
+    ///
+    /// Needs the feature `async`.
     #[cfg(feature = "async")]
     pub async fn load_async(self) -> Result<S::Handle, Error> {
         Ok(attach::<S>(&self.load_behind().await?, 0))

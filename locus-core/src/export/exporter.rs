@@ -16,6 +16,8 @@ use crate::source::env::variable_prefix;
 /// It reads no source and no store, so it works where a load fails. It shows the defaults in the
 /// code and in a built-in bundle, and never the value of a secret. Every export fails if the
 /// description itself is faulty, as when a key is registered twice.
+///
+/// Needs the feature `export`.
 #[must_use]
 pub struct Exporter {
     batch: Batch,

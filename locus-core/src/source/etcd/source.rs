@@ -15,6 +15,8 @@ use crate::source::{Context, Document, Source, Watch};
 ///
 /// Under the prefix `/app`, both `/app/db/pool_size` and `/app/db.pool_size` give `db.pool_size`.
 /// Values are text, read as an environment variable's would be. A transaction is one change.
+///
+/// Needs the feature `etcd`.
 pub struct EtcdSource {
     options: Options,
     /// Made at the first use, when the options are final.

@@ -39,6 +39,8 @@ trait Preferences: Send + Sync {
 /// `defaults write` change too. Values that an administrator enforces act as overrides.
 ///
 /// **It has not run on Apple hardware.** On other systems every use of it is an error.
+///
+/// Needs the feature `apple`.
 #[derive(Clone)]
 pub struct AppleStore {
     system: Option<Arc<dyn Preferences>>,
