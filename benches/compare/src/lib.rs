@@ -1,6 +1,6 @@
 //! Measures Locus beside its peers. `cargo bench -- --help` at the repository's root lists the rows.
 
-mod every_variable;
+pub mod every_variable;
 pub mod keys;
 pub mod report;
 pub mod rows;

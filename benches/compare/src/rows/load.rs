@@ -16,17 +16,17 @@ pub fn settings(folder: &Path) -> Result<Vec<Row>> {
     let file = || black_box(path.as_path());
     let locus = || work::locus(work::APP_ID, file()).unwrap();
     let saved = || work::locus(WITH_STORE, file()).unwrap();
-    let confique = || every_variable::confique(file()).unwrap();
-    let confique_ten = || work::confique(file()).unwrap();
+    let confique_every = || every_variable::confique(file()).unwrap();
+    let confique = || work::confique(file()).unwrap();
     let config = || work::config(file()).unwrap().try_deserialize::<App>().unwrap();
     let figment = || work::figment(file()).extract::<App>().unwrap();
     let confy = || confy::load_path::<App>(file()).unwrap();
     let bare = || work::bare(file()).unwrap();
 
-    for loaded in [App::clone(&locus().snapshot()), confique_ten(), config(), figment()] {
+    for loaded in [App::clone(&locus().snapshot()), confique(), config(), figment()] {
         assert_eq!(loaded, work::in_force());
     }
-    assert_eq!(toml::to_string(&confique())?, toml::to_string(&work::in_force())?);
+    assert_eq!(toml::to_string(&confique_every())?, toml::to_string(&work::in_force())?);
     for loaded in [confy(), bare()] {
         assert_eq!(loaded, work::in_file());
     }
@@ -39,23 +39,18 @@ pub fn settings(folder: &Path) -> Result<Vec<Row>> {
         let times = compare([
             calls(with_drop, locus),
             calls(with_drop, confique),
-            calls(with_drop, confique_ten),
             calls(with_drop, config),
             calls(with_drop, figment),
             calls(with_drop, confy),
             calls(with_drop, bare),
         ]);
-        let peers = [
-            "confique",
-            "confique (ten variables only)",
-            "config",
-            "figment",
-            "confy (file only)",
-            "toml + serde (file only)",
-        ];
+        let peers = ["confique", "config", "figment", "confy (file only)", "toml + serde (file only)"];
         let row = Row::timed(measure, &times, &peers);
         rows.push(if with_drop { row } else { row.must_reach(Target::Times(1.0)) });
     }
+    let times = compare([calls(false, locus), calls(false, confique_every)]);
+    let row = Row::timed("Load, where any of the 100 may come from a variable", &times, &["confique"]);
+    rows.push(row.must_reach(Target::Times(1.0)));
     let times = compare([calls(false, saved), calls(false, confique)]);
     rows.push(Row::timed("Load, with a saved value in the store", &times, &["confique (no store)"]));
     Ok(rows)
