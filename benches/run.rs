@@ -15,6 +15,12 @@ fn main() -> std::io::Result<ExitCode> {
         return Ok(ExitCode::FAILURE);
     }
     let mut cargo = Command::new(env!("CARGO"));
+    // ring's build script watches these. If they leaked in, runs would disagree on them and each rebuild it.
+    for (name, _) in std::env::vars_os() {
+        if ["CARGO_MANIFEST_", "CARGO_PKG_"].iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            cargo.env_remove(name);
+        }
+    }
     cargo.args(["run", "--release", "--manifest-path"]).arg(manifest).arg("--").args(arguments);
     Ok(if cargo.status()?.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
