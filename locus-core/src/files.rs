@@ -8,11 +8,10 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use crate::links::MOST_LINKS;
+
 /// How long a writer waits for a lock whose holder gets nothing written.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(10);
-
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
 
 /// Gives the file at `path` these contents, on disk when this returns. A reader sees the old
 /// contents or the new. A new file and its new folders are private, and a lock file stays beside it.

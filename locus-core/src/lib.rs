@@ -3,6 +3,7 @@
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod files;
+mod links;
 mod sort;
 mod sync;
 mod value;

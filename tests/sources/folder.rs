@@ -119,34 +119,4 @@ mod links {
         let expected = json!({"port": "1", "not_linked_yet": "2", "mounted_beside": "3"});
         assert_eq!(given(FolderSource::new(scratch.root())), expected);
     }
-
-    #[test]
-    fn a_read_during_a_swap_sees_one_whole_version() {
-        for (link, folder) in [("..data", ""), ("current", "current")] {
-            let scratch = Scratch::new();
-            let publish = |version: u32| {
-                for key in ["a", "b", "c", "d"] {
-                    scratch.write(&format!("..v{version}/{key}"), version.to_string());
-                }
-                scratch.link(link, format!("..v{version}"));
-            };
-            publish(0);
-            std::thread::scope(|scope| {
-                let writer = scope.spawn(|| {
-                    for version in 1..90 {
-                        publish(version);
-                        std::fs::remove_dir_all(scratch.path(&format!("..v{}", version - 1))).unwrap();
-                    }
-                });
-                loop {
-                    let seen = given(FolderSource::new(scratch.path(folder)));
-                    let version = seen["a"].as_str().unwrap();
-                    assert_eq!(seen, json!({"a": version, "b": version, "c": version, "d": version}));
-                    if writer.is_finished() {
-                        break;
-                    }
-                }
-            });
-        }
-    }
 }

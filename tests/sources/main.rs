@@ -11,4 +11,5 @@ mod discover;
 mod env;
 mod file;
 mod folder;
+mod swaps;
 mod text;

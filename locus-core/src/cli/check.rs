@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::terminal;
 use crate::container::{Builder, Container};
 use crate::format::Format;
+use crate::links;
 use crate::problem::{Error, Origin, Problem, ProblemKind};
 use crate::source::{BundleSource, FileSource, FolderSource, Source};
 
@@ -19,7 +20,7 @@ pub(super) fn all<S>(builder: Builder<S>, strict: bool) -> Result<(), Error> {
 }
 
 pub(super) fn file<S>(builder: &Builder<S>, path: &Path, format: Option<Format>, strict: bool) -> Result<(), Error> {
-    let metadata = path.metadata().map_err(|error| Problem::io("read it", &error).at(Origin::file(path)))?;
+    let metadata = links::metadata(path).map_err(|error| Problem::io("read it", &error).at(Origin::file(path)))?;
     let mut sources = if format.is_none() { builder.sources_at(path) } else { Vec::new() };
     if sources.is_empty() {
         sources.push(source(path, metadata.is_dir(), format)?);

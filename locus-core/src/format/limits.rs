@@ -1,9 +1,9 @@
 //! How large and how deep an input may be.
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use crate::links;
 use crate::problem::{Origin, Problem, ProblemKind};
 
 /// How large and how deep an input may be: by default 16 MiB and 64 levels.
@@ -52,8 +52,8 @@ impl Limits {
     pub(crate) fn read_file(&self, path: &Path) -> Result<Vec<u8>, Problem> {
         let unreadable = |error| Problem::io("read the file", &error);
         let read = || {
-            let file = File::open(path).map_err(unreadable)?;
-            let stated = file.metadata().map_or(0, |metadata| metadata.len());
+            let (file, metadata) = links::open(path).map_err(unreadable)?;
+            let stated = metadata.map_or(0, |metadata| metadata.len());
             let most = self.size as u64;
             let mut bytes = Vec::new();
             if stated <= most {

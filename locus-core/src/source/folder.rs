@@ -9,15 +9,13 @@ use super::location::{Location, is_absence};
 use super::part::{Body, Item, Part, Unknown, sole_value};
 use super::{Context, Document, Source, Watch};
 use crate::format::{self, Limits};
+use crate::links::{self, Links};
 use crate::problem::{Error, Origin, Problem, ProblemKind};
 use crate::sort::sort_by;
 use crate::value::{Node, NodeKind};
 
 /// The link by which Kubernetes swaps all of a volume's files at once.
 pub(super) const DATA_LINK: &str = "..data";
-
-/// How often a read starts over because a link was swapped under it.
-const ATTEMPTS: usize = 100;
 
 /// A folder with one file per key, such as Docker's secrets or a Kubernetes volume.
 ///
@@ -49,14 +47,9 @@ impl FolderSource {
         self.strict = true;
         self
     }
-}
 
-impl Source for FolderSource {
-    fn name(&self) -> String {
-        self.folder.name()
-    }
-
-    fn read(&self, context: &Context) -> Result<Document, Error> {
+    fn attempt(&self, limits: Limits, links: &mut Links) -> Result<Document, Error> {
+        links.note(self.folder.path());
         let fail = |kind, message| Err(Problem::new(kind, message).at(self.folder.origin()).into());
         match self.folder.path().metadata() {
             Err(error) if is_absence(&error) && self.optional => return Ok(Document::new()),
@@ -71,17 +64,22 @@ impl Source for FolderSource {
             }
             _ => {}
         }
-        for _ in 0..ATTEMPTS {
-            let mut walk = Walk { limits: context.limits, ..Walk::default() };
-            walk.folder(self.folder.path(), self.folder.shown(), "");
-            // The files behind a swapped link are deleted next, so some may have been missed.
-            if walk.links.iter().all(|(link, target)| fs::canonicalize(link).ok() == *target) {
-                Error::check(walk.problems)?;
-                let unknown = if self.strict { Unknown::Deny } else { Unknown::Warn };
-                return Ok(Part { body: Body::Files(walk.items), unknown }.into());
-            }
-        }
-        fail(ProblemKind::Io, "the folder was replaced during every attempt to read it")
+        let mut walk = Walk { limits, links, items: Vec::new(), problems: Vec::new(), open: Vec::new(), size: 0 };
+        walk.folder(self.folder.path(), self.folder.shown(), "");
+        Error::check(walk.problems)?;
+        let unknown = if self.strict { Unknown::Deny } else { Unknown::Warn };
+        Ok(Part { body: Body::Files(walk.items), unknown }.into())
+    }
+}
+
+impl Source for FolderSource {
+    fn name(&self) -> String {
+        self.folder.name()
+    }
+
+    fn read(&self, context: &Context) -> Result<Document, Error> {
+        links::steadily(|links| self.attempt(context.limits, links))
+            .map_err(|error| Problem::io("read the folder", &error).at(self.folder.origin()))?
     }
 
     fn identity(&self) -> String {
@@ -100,31 +98,23 @@ pub(super) fn is_hidden(name: &OsStr) -> bool {
 }
 
 /// One attempt to read the folder.
-#[derive(Default)]
-struct Walk {
+struct Walk<'a> {
     limits: Limits,
+    links: &'a mut Links,
     items: Vec<Item>,
     problems: Vec<Problem>,
-    /// Each path that may be a link, and where it led. It is followed only once, for one view.
-    links: Vec<(PathBuf, Option<PathBuf>)>,
     /// The folders being read, outermost first.
     open: Vec<PathBuf>,
     /// The bytes of all names and contents, as the whole folder is one input.
     size: usize,
 }
 
-impl Walk {
-    fn resolve(&mut self, path: &Path) -> io::Result<PathBuf> {
-        let target = fs::canonicalize(path);
-        self.links.push((path.to_owned(), target.as_ref().ok().cloned()));
-        target
-    }
-
+impl Walk<'_> {
     fn folder(&mut self, path: &Path, shown: &Path, section: &str) {
         if self.open.len() >= self.limits.depth {
             return self.problems.push(self.limits.too_deep().at(Origin::file(shown)));
         }
-        let (real, entries) = match self.resolve(path).and_then(|real| Ok((real.clone(), self.entries(&real)?))) {
+        let (real, entries) = match fs::canonicalize(path).and_then(|real| Ok((real.clone(), self.entries(&real)?))) {
             Ok((real, _)) if self.open.contains(&real) => return,
             Ok(listed) => listed,
             Err(error) => return self.problems.push(Problem::io("read the folder", &error).at(Origin::file(shown))),
@@ -136,6 +126,9 @@ impl Walk {
             }
             let (shown, key) = (shown.join(&name), [section, &name.to_string_lossy()].concat());
             self.count(key.len(), &shown);
+            if path.is_symlink() {
+                self.links.note(&path);
+            }
             match path.metadata() {
                 Ok(metadata) if metadata.is_dir() => self.folder(&path, &shown, &(key + ".")),
                 Ok(metadata) if metadata.is_file() => self.file(&path, &shown, key),
@@ -151,7 +144,9 @@ impl Walk {
     /// Kubernetes adds and removes the visible links only after it swaps `..data`, so the entries
     /// behind that link count instead of them.
     fn entries(&mut self, folder: &Path) -> io::Result<Vec<(OsString, PathBuf)>> {
-        let data = self.resolve(&folder.join(DATA_LINK)).ok();
+        let link = folder.join(DATA_LINK);
+        self.links.note(&link);
+        let data = fs::canonicalize(link).ok();
         let mut entries = Vec::new();
         for folder in data.as_deref().into_iter().chain([folder]) {
             for entry in fs::read_dir(folder)? {

@@ -4,6 +4,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::format::Limits;
+use crate::links;
 use crate::problem::{Origin, Problem};
 
 /// A path that keeps meaning the same file after the process changes its directory.
@@ -41,6 +42,11 @@ impl Location {
     /// Changes both spellings of the path alike.
     pub fn map(&self, change: impl Fn(&Path) -> PathBuf) -> Self {
         Self { given: change(&self.given), anchored: self.anchored.as_deref().map(change) }
+    }
+
+    /// Whether nothing is at the path.
+    pub fn is_absent(&self) -> bool {
+        links::metadata(self.path()).is_err_and(|error| is_absence(&error))
     }
 
     pub fn read(&self, limits: Limits) -> Result<Vec<u8>, Problem> {

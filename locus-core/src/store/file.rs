@@ -11,6 +11,7 @@ use super::contents::Contents;
 use super::{Edit, Saved, Store, location};
 use crate::files::{Lock, PATIENCE, Target};
 use crate::format::{Format, Limits};
+use crate::links;
 use crate::problem::{Error, Origin, OriginKind, Problem, ProblemKind};
 use crate::source::Context;
 use crate::sync::lock;
@@ -80,8 +81,8 @@ impl FileStore {
     }
 
     fn fetch(&self, target: &Target, limits: Limits) -> Result<Found, Problem> {
-        let read = |file: File| {
-            let metadata = file.metadata()?;
+        let read = |(file, metadata): (File, io::Result<Metadata>)| {
+            let metadata = metadata?;
             let mut bytes = Vec::new();
             if metadata.len() <= limits.size as u64 {
                 bytes.reserve_exact(metadata.len() as usize + 1);
@@ -89,7 +90,7 @@ impl FileStore {
             }
             Ok((metadata, bytes))
         };
-        match File::open(target.path()).and_then(read) {
+        match links::open(target.path()).and_then(read) {
             Ok((metadata, bytes)) if metadata.len().max(bytes.len() as u64) > limits.size as u64 => {
                 Err(limits.too_large("the file is").at(self.origin()))
             }
@@ -171,9 +172,15 @@ impl Store for FileStore {
     }
 
     fn load(&self, context: &Context) -> Result<Saved, Error> {
-        let (target, format) = self.locate()?;
-        target.sweep();
-        let found = if target.existed { self.fetch(&target, context.limits)? } else { Found::default() };
+        let look = || -> Result<_, Problem> {
+            let (target, format) = self.locate()?;
+            target.sweep();
+            let found = if target.existed { self.fetch(&target, context.limits)? } else { Found::default() };
+            Ok((found, target, format))
+        };
+        let (found, target, format) =
+            links::confirmed(&self.path, |seen| matches!(seen, Ok((Found { metadata: Some(_), .. }, ..))), look)
+                .map_err(|error| self.failed("read the saved values", &error))??;
         match self.parse(&found, format, context.limits) {
             Ok(contents) => Ok(self.saved(contents)),
             Err(problem) if context.refreshing || !Contents::is_broken(&problem) => Err(problem.into()),

@@ -8,11 +8,13 @@ pub(crate) mod row;
 
 use std::path::PathBuf;
 
-use super::location::{Location, is_absence};
+use super::folder::DATA_LINK;
+use super::location::Location;
 use super::part::{Body, Part, Unknown};
 use super::{Context, Document, Source, Watch};
 use crate::format::Limits;
-use crate::problem::Error;
+use crate::links;
+use crate::problem::{Error, Problem};
 use reader::Bundle;
 
 /// The defaults in an Apple Settings.bundle: those of its root pane and of every pane that it
@@ -79,7 +81,12 @@ impl BundleSource {
 
     /// Reads the panes, for a container or for whatever else needs their rows.
     pub(crate) fn bundle(&self, limits: Limits) -> Result<Bundle, Error> {
-        reader::read(&self.folder, &self.root, self.device, limits)
+        links::steadily(|links| {
+            // The way to this link passes all those that lead to the bundle.
+            links.note(&self.folder.path().join(DATA_LINK));
+            reader::read(&self.folder, &self.root, self.device, limits)
+        })
+        .map_err(|error| Problem::io("read the bundle", &error).at(self.folder.origin()))?
     }
 }
 
@@ -89,7 +96,7 @@ impl Source for BundleSource {
     }
 
     fn read(&self, context: &Context) -> Result<Document, Error> {
-        if self.optional && self.folder.path().metadata().is_err_and(|error| is_absence(&error)) {
+        if self.optional && self.folder.is_absent() {
             return Ok(Document::new());
         }
         Ok(Part { body: Body::Items(self.bundle(context.limits)?.items), unknown: Unknown::Skip }.into())

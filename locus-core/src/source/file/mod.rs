@@ -6,12 +6,13 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::env::variable_prefix;
-use super::location::{Location, is_absence};
+use super::location::Location;
 use super::part::Part;
 use super::reading::Reading;
 use super::{Context, Document, Source, Watch};
 use crate::format::Format;
-use crate::problem::{Error, Problem, ProblemKind};
+use crate::links::{self, Links};
+use crate::problem::{Error, Origin, Problem, ProblemKind};
 use usual::Usual;
 
 /// A file in any [`Format`]. It is required unless marked [`optional`](Self::optional).
@@ -103,6 +104,36 @@ impl FileSource {
         }
     }
 
+    fn attempt(&self, context: &Context, links: &mut Links) -> Result<Document, Error> {
+        // A lone file is of one version anyway.
+        if !self.profiles.is_empty() || matches!(self.files, Files::Usual(_)) {
+            self.visit_paths(&mut |path| links.note(path));
+        }
+        let (mut parts, mut problems) = (Vec::new(), Vec::new());
+        match &self.files {
+            Files::One(file) => self.gather(file, context, &mut parts, &mut problems),
+            Files::Usual(usual) => {
+                // An unknown format is one mistake, not one for each place.
+                self.reading.format(Path::new(&usual.name))?;
+                usual.chosen().for_each(|file| self.gather(file, context, &mut parts, &mut problems));
+            }
+        }
+        Error::check(problems)?;
+        Ok(Document { parts, ..Document::default() })
+    }
+
+    /// Visits every path that could come to be read.
+    fn visit_paths(&self, visit: &mut dyn FnMut(&Path)) {
+        let mut add = |file: &Location| {
+            visit(file.path());
+            self.profiles_of(file).for_each(|file| visit(file.path()));
+        };
+        match &self.files {
+            Files::One(file) => add(file),
+            Files::Usual(usual) => usual.candidates().for_each(add),
+        }
+    }
+
     /// Reads `file` and its profiles, going on after a problem so that all are told at once.
     fn gather(&self, file: &Location, context: &Context, parts: &mut Vec<Part>, problems: &mut Vec<Problem>) {
         let format = match self.reading.format(file.shown()) {
@@ -115,7 +146,7 @@ impl FileSource {
                 Ok(part) => parts.push(part),
                 Err(problem) => problems.push(problem),
             },
-            Err(problem) if optional && is_absent(&problem, file) => {}
+            Err(problem) if optional && (problem.kind() == ProblemKind::NotFound || file.is_absent()) => {}
             Err(problem) => problems.push(explained(problem, file)),
         };
         add(file, self.optional);
@@ -137,17 +168,8 @@ impl Source for FileSource {
 
     fn read(&self, context: &Context) -> Result<Document, Error> {
         self.check_profiles()?;
-        let (mut parts, mut problems) = (Vec::new(), Vec::new());
-        match &self.files {
-            Files::One(file) => self.gather(file, context, &mut parts, &mut problems),
-            Files::Usual(usual) => {
-                // An unknown format is one mistake, not one for each place.
-                self.reading.format(Path::new(&usual.name))?;
-                usual.chosen().for_each(|file| self.gather(file, context, &mut parts, &mut problems));
-            }
-        }
-        Error::check(problems)?;
-        Ok(Document { parts, ..Document::default() })
+        links::steadily(|links| self.attempt(context, links))
+            .map_err(|error| Problem::io("read the file", &error).at(Origin::file(Path::new(&self.name()))))?
     }
 
     fn identity(&self) -> String {
@@ -160,19 +182,8 @@ impl Source for FileSource {
     }
 
     fn watch(&self, watch: &mut Watch) {
-        let mut add = |file: &Location| {
-            watch.path(file.path());
-            self.profiles_of(file).for_each(|file| watch.path(file.path()));
-        };
-        match &self.files {
-            Files::One(file) => add(file),
-            Files::Usual(usual) => usual.candidates().for_each(add),
-        }
+        self.visit_paths(&mut |path| watch.path(path));
     }
-}
-
-fn is_absent(problem: &Problem, file: &Location) -> bool {
-    problem.kind() == ProblemKind::NotFound || file.path().metadata().is_err_and(|error| is_absence(&error))
 }
 
 /// Says what to do about the usual slips in a path.

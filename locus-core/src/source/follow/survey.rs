@@ -4,15 +4,14 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs::{self, File, Metadata};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+use crate::links::{self, Step};
 use crate::source::folder::{DATA_LINK, is_hidden};
 use crate::source::location::is_absence;
 
 /// The most bytes of content in one survey. Past it, a file is known by its metadata alone.
 const CONTENT_BUDGET: u64 = 1 << 20;
-/// The most links in one path, as on Linux.
-const MOST_LINKS: usize = 40;
 
 #[derive(Default)]
 pub(super) struct Survey {
@@ -93,37 +92,15 @@ impl Places {
 
     /// Resolves `path` as far as it exists, and watches the folder of each link and of the last step.
     fn trace(&mut self, path: &Path) -> PathBuf {
-        let (mut real, mut rest, mut links) = (PathBuf::new(), path.to_owned(), 0);
-        loop {
-            let mut components = rest.components();
-            let Some(component) = components.next() else { break };
-            let mut after = components.as_path().to_owned();
-            match component {
-                Component::CurDir => {}
-                Component::ParentDir => _ = real.pop(),
-                Component::Prefix(_) | Component::RootDir => real.push(component),
-                Component::Normal(name) => {
-                    let step = real.join(name);
-                    self.steps.insert(step.clone());
-                    match fs::read_link(&step) {
-                        Ok(target) if links < MOST_LINKS => {
-                            // Links at the very top are the system's, and watching there is costly on macOS.
-                            if cfg!(target_os = "linux") || real.parent().is_some() {
-                                self.watch(&real);
-                            }
-                            links += 1;
-                            after = target.join(after);
-                        }
-                        _ if step.is_dir() => real = step,
-                        _ => {
-                            real = step;
-                            break;
-                        }
-                    }
-                }
+        let real = links::trace(path, &mut |place, step| {
+            self.steps.insert(place.to_owned());
+            // Links at the very top are the system's, and watching there is costly on macOS.
+            if let (Step::Link(..), Some(folder)) = (step, place.parent())
+                && (cfg!(target_os = "linux") || folder.parent().is_some())
+            {
+                self.watch(folder);
             }
-            rest = after;
-        }
+        });
         if let Some(folder) = real.parent() {
             self.watch(folder);
         }
