@@ -116,14 +116,10 @@ pub(crate) fn confirmed<T>(path: &Path, succeeded: fn(&T) -> bool, mut look: imp
     })
 }
 
-/// Whether `path` leads to nothing, and through no link.
+/// A second look, at the name itself. It spares an optional file or a new store the tracing of its path, which
+/// would add a quarter to a load. To mislead both looks takes two swaps, one during each.
 fn is_plainly_missing(path: &Path) -> bool {
-    let (mut linked, mut missing) = (false, false);
-    trace(path, &mut |_, step| {
-        linked |= matches!(step, Step::Link(..));
-        missing = *step == Step::Missing;
-    });
-    missing && !linked
+    Step::at(path) == Step::Missing
 }
 
 /// Opens a file for reading, and refuses a folder. A device may be readable and yet have no metadata.
@@ -153,12 +149,8 @@ mod tests {
         fn new() -> Self {
             let volume = Self(tempfile::tempdir().unwrap());
             volume.publish(0);
-            std::os::unix::fs::symlink("data/file", volume.file()).unwrap();
+            std::os::unix::fs::symlink("data/file", volume.0.path().join("file")).unwrap();
             volume
-        }
-
-        fn file(&self) -> PathBuf {
-            self.0.path().join("file")
         }
 
         fn publish(&self, version: usize) {
@@ -176,16 +168,19 @@ mod tests {
     #[test]
     fn a_lookup_that_swaps_overtake_is_repeated_up_to_a_limit() {
         for (swaps, expected) in [(0, "v0"), (3, "v3"), (usize::MAX, "it was replaced during every attempt")] {
-            let (volume, mut version) = (Volume::new(), 0);
-            let outcome = confirmed(&volume.file(), Result::is_ok, || {
-                let real = fs::canonicalize(volume.file())?;
-                if version < swaps {
-                    version += 1;
-                    volume.publish(version);
-                }
-                fs::read_to_string(real)
-            });
-            assert_eq!(outcome.flatten().unwrap_or_else(|error| error.to_string()), expected);
+            for name in ["file", "data/file"] {
+                let (volume, mut version) = (Volume::new(), 0);
+                let path = volume.0.path().join(name);
+                let outcome = confirmed(&path, Result::is_ok, || {
+                    let real = fs::canonicalize(&path)?;
+                    if version < swaps {
+                        version += 1;
+                        volume.publish(version);
+                    }
+                    fs::read_to_string(real)
+                });
+                assert_eq!(outcome.flatten().unwrap_or_else(|error| error.to_string()), expected);
+            }
         }
     }
 
