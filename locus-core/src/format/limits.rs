@@ -1,6 +1,7 @@
 //! How large and how deep an input may be.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::links;
@@ -50,19 +51,24 @@ impl Limits {
 
     /// Reads a whole file, or refuses it as soon as it proves too large.
     pub(crate) fn read_file(&self, path: &Path) -> Result<Vec<u8>, Problem> {
-        let unreadable = |error| Problem::io("read the file", &error);
-        let read = || {
-            let (file, metadata) = links::open(path).map_err(unreadable)?;
-            let stated = metadata.map_or(0, |metadata| metadata.len());
-            let most = self.size as u64;
-            let mut bytes = Vec::new();
-            if stated <= most {
-                bytes.reserve_exact(stated as usize + 1);
-                file.take(most + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-            }
-            if stated > most || bytes.len() > self.size { Err(self.too_large("the file is")) } else { Ok(bytes) }
-        };
-        read().map_err(|problem| problem.at(Origin::file(path)))
+        let read = links::open(path)
+            .and_then(|(file, metadata)| self.read_within(file, metadata.map_or(0, |metadata| metadata.len())));
+        match read {
+            Ok(Some(bytes)) => Ok(bytes),
+            Ok(None) => Err(self.too_large("the file is").at(Origin::file(path))),
+            Err(error) => Err(Problem::io("read the file", &error).at(Origin::file(path))),
+        }
+    }
+
+    /// All of `file`, or `None` if it is too large. Its `stated` length may be wrong, as a pipe's is.
+    pub(crate) fn read_within(&self, file: File, stated: u64) -> io::Result<Option<Vec<u8>>> {
+        let most = self.size as u64;
+        if stated > most {
+            return Ok(None);
+        }
+        let mut bytes = Vec::with_capacity(stated as usize + 1);
+        file.take(most + 1).read_to_end(&mut bytes)?;
+        Ok((bytes.len() <= self.size).then_some(bytes))
     }
 }
 

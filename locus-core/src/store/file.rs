@@ -1,8 +1,8 @@
 //! The store in a file.
 
 use std::fmt;
-use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Read};
+use std::fs::{self, Metadata};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -81,20 +81,13 @@ impl FileStore {
     }
 
     fn fetch(&self, target: &Target, limits: Limits) -> Result<Found, Problem> {
-        let read = |(file, metadata): (File, io::Result<Metadata>)| {
+        let read = links::open(target.path()).and_then(|(file, metadata)| {
             let metadata = metadata?;
-            let mut bytes = Vec::new();
-            if metadata.len() <= limits.size as u64 {
-                bytes.reserve_exact(metadata.len() as usize + 1);
-                file.take(limits.size as u64 + 1).read_to_end(&mut bytes)?;
-            }
-            Ok((metadata, bytes))
-        };
-        match links::open(target.path()).and_then(read) {
-            Ok((metadata, bytes)) if metadata.len().max(bytes.len() as u64) > limits.size as u64 => {
-                Err(limits.too_large("the file is").at(self.origin()))
-            }
-            Ok((metadata, bytes)) => Ok(Found { metadata: Some(metadata), bytes }),
+            Ok((limits.read_within(file, metadata.len())?, metadata))
+        });
+        match read {
+            Ok((Some(bytes), metadata)) => Ok(Found { metadata: Some(metadata), bytes }),
+            Ok((None, _)) => Err(limits.too_large("the file is").at(self.origin())),
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(Found::default()),
             Err(error) => Err(self.failed("read the saved values", &error)),
         }
