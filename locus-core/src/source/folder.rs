@@ -126,10 +126,7 @@ impl Walk<'_> {
             }
             let (shown, key) = (shown.join(&name), [section, &name.to_string_lossy()].concat());
             self.count(key.len(), &shown);
-            if path.is_symlink() {
-                self.links.note(&path);
-            }
-            match path.metadata() {
+            match self.follow(&path) {
                 Ok(metadata) if metadata.is_dir() => self.folder(&path, &shown, &(key + ".")),
                 Ok(metadata) if metadata.is_file() => self.file(&path, &shown, key),
                 // Opening a pipe could wait for ever.
@@ -139,6 +136,16 @@ impl Walk<'_> {
             }
         }
         self.open.pop();
+    }
+
+    /// What an entry is, or what it leads to if it is a link.
+    fn follow(&mut self, entry: &Path) -> io::Result<fs::Metadata> {
+        let found = entry.symlink_metadata()?;
+        if !found.is_symlink() {
+            return Ok(found);
+        }
+        self.links.note(entry);
+        entry.metadata()
     }
 
     /// Kubernetes adds and removes the visible links only after it swaps `..data`, so the entries

@@ -9,7 +9,7 @@ pub(crate) mod row;
 use std::path::PathBuf;
 
 use super::folder::DATA_LINK;
-use super::location::Location;
+use super::location::{Location, is_absence};
 use super::part::{Body, Part, Unknown};
 use super::{Context, Document, Source, Watch};
 use crate::format::Limits;
@@ -81,10 +81,18 @@ impl BundleSource {
 
     /// Reads the panes, for a container or for whatever else needs their rows.
     pub(crate) fn bundle(&self, limits: Limits) -> Result<Bundle, Error> {
+        self.steadily(|| self.attempt(limits))
+    }
+
+    fn attempt(&self, limits: Limits) -> Result<Bundle, Error> {
+        reader::read(&self.folder, &self.root, self.device, limits)
+    }
+
+    fn steadily<T>(&self, read: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
         links::steadily(|links| {
             // The way to this link passes all those that lead to the bundle.
             links.note(&self.folder.path().join(DATA_LINK));
-            reader::read(&self.folder, &self.root, self.device, limits)
+            read()
         })
         .map_err(|error| Problem::io("read the bundle", &error).at(self.folder.origin()))?
     }
@@ -96,10 +104,12 @@ impl Source for BundleSource {
     }
 
     fn read(&self, context: &Context) -> Result<Document, Error> {
-        if self.optional && self.folder.is_absent() {
-            return Ok(Document::new());
-        }
-        Ok(Part { body: Body::Items(self.bundle(context.limits)?.items), unknown: Unknown::Skip }.into())
+        self.steadily(|| {
+            if self.optional && self.folder.path().metadata().is_err_and(|error| is_absence(&error)) {
+                return Ok(Document::new());
+            }
+            Ok(Part { body: Body::Items(self.attempt(context.limits)?.items), unknown: Unknown::Skip }.into())
+        })
     }
 
     fn identity(&self) -> String {
