@@ -5,9 +5,9 @@
 use std::fs;
 use std::sync::Barrier;
 
-use locus::Value;
-use locus::source::{BundleSource, Context, EnvSource, FileSource, FolderSource, Source, UrlSource};
+use locus::source::{BundleSource, Context, EnvSource, FileSource, FolderSource, UrlSource};
 use locus::store::{FileStore, Store};
+use serde_json::{Value, json};
 
 use crate::bundle_panes::{child, field, pane};
 use crate::support::{Scratch, given, load};
@@ -18,8 +18,8 @@ const SWAPS: u32 = 90;
 
 /// Calls `read` over and over while `link` is swapped. `files` are the names and contents in each
 /// version, with `#` for its number. Each is also linked to from the top, as the kubelet does.
-/// `read` returns the version of each value that it saw, and there must be `count`, all the same.
-fn assert_whole(link: &str, files: &[(&str, &str)], count: usize, read: impl Fn(&Scratch) -> Vec<String>) {
+/// `read` must give exactly `keys`, all with the number of one version.
+fn assert_whole(link: &str, files: &[(&str, &str)], keys: &[&str], read: impl Fn(&Scratch) -> Value) {
     let scratch = Scratch::new();
     let write = |version: u32| {
         for (name, content) in files {
@@ -46,7 +46,8 @@ fn assert_whole(link: &str, files: &[(&str, &str)], count: usize, read: impl Fn(
             start.wait();
             loop {
                 let seen = read(&scratch);
-                assert!(seen.len() == count && seen.iter().all(|version| *version == seen[0]), "{seen:?}");
+                let version = seen[keys[0]].as_str().unwrap_or_else(|| panic!("no `{}` in {seen}", keys[0]));
+                assert_eq!(seen, keys.iter().map(|key| (*key, version)).collect::<Value>());
                 if writer.is_finished() {
                     break;
                 }
@@ -55,50 +56,50 @@ fn assert_whole(link: &str, files: &[(&str, &str)], count: usize, read: impl Fn(
     }
 }
 
-fn texts(source: impl Source) -> Vec<String> {
-    given(source).as_object().unwrap().values().map(|value| value.as_str().unwrap().to_owned()).collect()
-}
-
 const KEYS: [(&str, &str); 3] = [("a", "#"), ("b", "#"), ("c", "#")];
 const FILE: [(&str, &str); 1] = [("app.json", r##"{"a": "#"}"##)];
 
 #[test]
 fn a_volume_is_read_whole() {
-    assert_whole("..data", &KEYS, 3, |scratch| texts(FolderSource::new(scratch.root())));
+    assert_whole("..data", &KEYS, &["a", "b", "c"], |scratch| given(FolderSource::new(scratch.root())));
 }
 
 #[test]
 fn a_linked_folder_is_read_whole() {
-    assert_whole("current", &KEYS, 3, |scratch| texts(FolderSource::new(scratch.path("current")).optional()));
+    assert_whole("current", &KEYS, &["a", "b", "c"], |scratch| {
+        given(FolderSource::new(scratch.path("current")).optional())
+    });
 }
 
 #[test]
 fn a_folder_of_linked_files_is_read_whole() {
-    assert_whole(".current", &KEYS, 3, |scratch| texts(FolderSource::new(scratch.root())));
+    assert_whole(".current", &KEYS, &["a", "b", "c"], |scratch| given(FolderSource::new(scratch.root())));
 }
 
 #[test]
 fn a_file_is_never_taken_for_missing() {
-    assert_whole("..data", &FILE, 1, |scratch| texts(FileSource::new(scratch.path("app.json")).optional()));
+    assert_whole("..data", &FILE, &["a"], |scratch| given(FileSource::new(scratch.path("app.json")).optional()));
 }
 
 #[test]
 fn a_file_and_its_profile_are_of_one_version() {
     let files = [FILE[0], ("app.live.json", r##"{"b": "#"}"##)];
-    assert_whole("..data", &files, 2, |scratch| texts(FileSource::new(scratch.path("app.json")).profile("live")));
+    assert_whole("..data", &files, &["a", "b"], |scratch| {
+        given(FileSource::new(scratch.path("app.json")).profile("live"))
+    });
 }
 
 #[test]
 fn a_file_url_is_never_taken_for_missing() {
     let url = |scratch: &Scratch| format!("file://{}", scratch.path("app.json").display());
-    assert_whole("..data", &FILE, 1, |scratch| texts(UrlSource::new(url(scratch)).optional()));
+    assert_whole("..data", &FILE, &["a"], |scratch| given(UrlSource::new(url(scratch)).optional()));
 }
 
 #[test]
 fn a_mounted_secret_is_never_taken_for_missing() {
-    assert_whole("..data", &[("token", "#")], 1, |scratch| {
+    assert_whole("..data", &[("token", "#")], &["token"], |scratch| {
         let app = load(EnvSource::new("APP").variables([("APP_TOKEN_FILE", scratch.path("token"))])).unwrap();
-        vec![app.token().to_string()]
+        json!({"token": *app.token()})
     });
 }
 
@@ -106,15 +107,15 @@ fn a_mounted_secret_is_never_taken_for_missing() {
 fn a_bundle_is_read_whole() {
     let (root, more) = (pane(&[&field("a", "#"), &child("More")]), pane(&[&field("b", "#")]));
     for (link, bundle) in [("..data", ""), ("current", "current")] {
-        let read = |scratch: &Scratch| texts(BundleSource::new(scratch.path(bundle)).optional());
-        assert_whole(link, &[("Root.plist", &root), ("More.plist", &more)], 2, read);
+        let read = |scratch: &Scratch| given(BundleSource::new(scratch.path(bundle)).optional());
+        assert_whole(link, &[("Root.plist", &root), ("More.plist", &more)], &["a", "b"], read);
     }
 }
 
 #[test]
 fn a_store_is_never_taken_for_empty() {
-    assert_whole("..data", &FILE, 1, |scratch| {
+    assert_whole("..data", &FILE, &["a"], |scratch| {
         let saved = FileStore::new(scratch.path("app.json")).load(&Context::new("test")).unwrap();
-        saved.get("a").and_then(Value::as_str).map(str::to_owned).into_iter().collect()
+        saved.iter().map(|(key, value)| (key, value.as_str())).collect()
     });
 }
