@@ -13,10 +13,7 @@ pub type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// The cargo that started this program.
 pub fn cargo() -> Command {
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    // ring's build script watches this, and the `CARGO_PKG_` variables that `main` has taken out.
-    cargo.env_remove("CARGO_MANIFEST_DIR");
-    cargo
+    Command::new(std::env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
 }
 
 /// What a command prints. If it fails, the error holds its complaint.

@@ -29,8 +29,9 @@ fn start_child(arguments: &[String]) -> Result<ExitCode> {
     let mut child = Command::new(std::env::current_exe()?);
     child.args(arguments).env(FOLDER, folder.path());
     for (name, _) in std::env::vars_os() {
-        // An installed app does not see cargo's description of its package.
-        if ["APP_", "CARGO_PKG_"].iter().any(|prefix| name.to_string_lossy().to_uppercase().starts_with(prefix)) {
+        // An installed app does not see cargo's description of its package, and ring would be rebuilt over it.
+        let prefixes = ["APP_", "CARGO_PKG_", "CARGO_MANIFEST_DIR"];
+        if prefixes.iter().any(|prefix| name.to_string_lossy().to_uppercase().starts_with(prefix)) {
             child.env_remove(name);
         }
     }
