@@ -106,7 +106,7 @@ fn a_mounted_secret_is_never_taken_for_missing() {
 #[test]
 fn a_bundle_is_read_whole() {
     let (root, more) = (pane(&[&field("a", "#"), &child("More")]), pane(&[&field("b", "#")]));
-    for (link, bundle) in [("..data", ""), ("current", "current")] {
+    for (link, bundle) in [("..data", ""), ("current", "current"), (".current", "")] {
         let read = |scratch: &Scratch| given(BundleSource::new(scratch.path(bundle)).optional());
         assert_whole(link, &[("Root.plist", &root), ("More.plist", &more)], &["a", "b"], read);
     }

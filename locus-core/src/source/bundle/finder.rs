@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use super::Device;
+use crate::links::Links;
 use crate::problem::wording::shortened;
 use crate::problem::{Problem, ProblemKind};
 use crate::sort::sort_by;
@@ -54,7 +55,7 @@ impl Finder {
     }
 
     /// The problem has no origin: it belongs to whatever named the pane.
-    pub fn find(&self, name: &str) -> Result<Found, Problem> {
+    pub fn find(&self, name: &str, links: &mut Links) -> Result<Found, Problem> {
         let stem = name.strip_suffix(".plist").unwrap_or(name);
         let shown = || format!("the pane `{}.plist`", shortened(stem));
         let outside = || {
@@ -65,7 +66,9 @@ impl Finder {
         let files: Option<Vec<_>> = self.variants(stem).map(|file| confined(Path::new(&file))).collect();
         let files = files.ok_or_else(outside)?;
         for relative in self.folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file))) {
-            match fs::canonicalize(self.real.join(&relative)) {
+            let path = self.real.join(&relative);
+            links.note(&path);
+            match fs::canonicalize(path) {
                 Ok(real) if !real.starts_with(&self.real) => return Err(outside()),
                 Ok(real) if real.is_file() => return Ok(Found { relative, real }),
                 Ok(_) => {}

@@ -8,12 +8,11 @@ pub(crate) mod row;
 
 use std::path::PathBuf;
 
-use super::folder::DATA_LINK;
 use super::location::{Location, is_absence};
 use super::part::{Body, Part, Unknown};
 use super::{Context, Document, Source, Watch};
 use crate::format::Limits;
-use crate::links;
+use crate::links::{self, Links};
 use crate::problem::{Error, Problem};
 use reader::Bundle;
 
@@ -81,18 +80,17 @@ impl BundleSource {
 
     /// Reads the panes, for a container or for whatever else needs their rows.
     pub(crate) fn bundle(&self, limits: Limits) -> Result<Bundle, Error> {
-        self.steadily(|| self.attempt(limits))
+        self.steadily(|links| self.attempt(limits, links))
     }
 
-    fn attempt(&self, limits: Limits) -> Result<Bundle, Error> {
-        reader::read(&self.folder, &self.root, self.device, limits)
+    fn attempt(&self, limits: Limits, links: &mut Links) -> Result<Bundle, Error> {
+        reader::read(&self.folder, &self.root, self.device, limits, links)
     }
 
-    fn steadily<T>(&self, read: impl Fn() -> Result<T, Error>) -> Result<T, Error> {
+    fn steadily<T>(&self, read: impl Fn(&mut Links) -> Result<T, Error>) -> Result<T, Error> {
         links::steadily(|links| {
-            // The way to this link passes all those that lead to the bundle.
-            links.note(&self.folder.path().join(DATA_LINK));
-            read()
+            links.note(self.folder.path());
+            read(links)
         })
         .map_err(|error| Problem::io("read the bundle", &error).at(self.folder.origin()))?
     }
@@ -104,11 +102,11 @@ impl Source for BundleSource {
     }
 
     fn read(&self, context: &Context) -> Result<Document, Error> {
-        self.steadily(|| {
+        self.steadily(|links| {
             if self.optional && self.folder.path().metadata().is_err_and(|error| is_absence(&error)) {
                 return Ok(Document::new());
             }
-            Ok(Part { body: Body::Items(self.attempt(context.limits)?.items), unknown: Unknown::Skip }.into())
+            Ok(Part { body: Body::Items(self.attempt(context.limits, links)?.items), unknown: Unknown::Skip }.into())
         })
     }
 

@@ -7,6 +7,7 @@ use super::Device;
 use super::finder::Finder;
 use super::row::Row;
 use crate::format::{Format, Input, Limits};
+use crate::links::Links;
 use crate::problem::wording::shortened;
 use crate::problem::{Error, Origin, Problem, ProblemKind};
 use crate::source::location::Location;
@@ -29,14 +30,20 @@ pub(crate) struct Pane {
 }
 
 /// Reads `root` and every pane that it leads to.
-pub(super) fn read(folder: &Location, root: &str, device: Option<Device>, limits: Limits) -> Result<Bundle, Error> {
+pub(super) fn read(
+    folder: &Location,
+    root: &str,
+    device: Option<Device>,
+    limits: Limits,
+    links: &mut Links,
+) -> Result<Bundle, Error> {
     let finder = Finder::new(folder, device)?;
     let (mut bundle, mut problems) = (Bundle::default(), Vec::new());
     let (mut reached, mut places) = (HashSet::new(), HashMap::new());
     // A queue, as a chain of panes may be longer than the stack is deep.
-    let mut links = VecDeque::from([(root.to_owned(), folder.origin())]);
-    while let Some((name, linked_at)) = links.pop_front() {
-        let found = match finder.find(&name) {
+    let mut queue = VecDeque::from([(root.to_owned(), folder.origin())]);
+    while let Some((name, linked_at)) = queue.pop_front() {
+        let found = match finder.find(&name, links) {
             Ok(found) if reached.insert(found.real.clone()) => found,
             Ok(_) => continue,
             Err(problem) => {
@@ -53,7 +60,7 @@ pub(super) fn read(folder: &Location, root: &str, device: Option<Device>, limits
             }
         };
         for row in &pane.rows {
-            links.extend(row.child().map(|name| (name.to_owned(), input.origin(row.at()))));
+            queue.extend(row.child().map(|name| (name.to_owned(), input.origin(row.at()))));
             let Some((key, node)) = row.key().zip(row.default()) else { continue };
             let item = Item { key: key.to_owned(), origin: input.origin(node.at), node };
             match bundle.items.get(*places.entry(item.key.clone()).or_insert(bundle.items.len())) {
