@@ -53,7 +53,7 @@ fn detect(bytes: &[u8]) -> Encoding {
         _ => {}
     }
     let start = &bytes[..bytes.len().min(1024)];
-    if !start.contains(&0) {
+    if !has_byte(start, 0) {
         return Encoding::Utf8;
     }
     // Without a byte-order mark, UTF-16 shows in its ASCII characters, which have a zero in one of their two bytes.
@@ -96,12 +96,12 @@ fn encoding_error(origin: Origin, valid: &str, message: &str) -> Problem {
 
 /// Turns CRLF and lone CR into LF, so that no parser needs to know of them.
 pub(super) fn normalize_line_ends(text: String) -> String {
-    if has_byte(&text, b'\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
+    if has_byte(text.as_bytes(), b'\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text }
 }
 
 /// It has no early exit, so that it is vectorized. For a byte that is absent, that is quicker than `contains`.
-pub(super) fn has_byte(text: &str, wanted: u8) -> bool {
-    text.bytes().fold(false, |found, byte| found | (byte == wanted))
+pub(super) fn has_byte(bytes: &[u8], wanted: u8) -> bool {
+    bytes.iter().fold(false, |found, byte| found | (*byte == wanted))
 }
 
 /// Like [`decode`], but honours the one-byte encoding that an XML declaration names.

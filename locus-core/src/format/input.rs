@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::decode::{decode, decode_xml, has_byte, normalize_line_ends};
-use super::{Format, Limits, dotenv, ini, json, plist};
+use super::{Format, Limits};
 use crate::problem::{Origin, Problem, ProblemKind, Text};
 use crate::sync::lock;
-use crate::value::{Node, Style};
+use crate::value::Style;
 
 /// The most warnings that are kept for one input.
 const MAX_WARNINGS: usize = 1000;
@@ -18,7 +18,7 @@ pub(crate) struct Input {
     pub(super) limits: Limits,
     text: Arc<Text>,
     /// A binary plist, which has no text.
-    binary: Option<Vec<u8>>,
+    pub(super) binary: Option<Vec<u8>>,
     pub(super) plist_dates: Style,
     is_local: bool,
     /// What the parser found valid, but probably not what the writer meant.
@@ -49,7 +49,7 @@ impl Input {
             warnings: Mutex::default(),
             expansion_errors: OnceLock::new(),
         };
-        match has_byte(input.text(), 0).then(|| input.text().find('\0')).flatten() {
+        match has_byte(input.text().as_bytes(), 0).then(|| input.text().find('\0')).flatten() {
             Some(at) => {
                 let message = "the text holds a zero byte, so it is damaged or no text at all; save it as UTF-8";
                 Err(Problem::new(ProblemKind::Encoding, message).at(input.origin(at as u32)))
@@ -108,36 +108,9 @@ impl Input {
         &self.text.content
     }
 
-    /// The origin of a node's offset. It is the whole input for [`Node::NO_OFFSET`].
+    /// The origin of a node's offset. It is the whole input for `Node::NO_OFFSET`.
     pub fn origin(&self, at: u32) -> Origin {
         Origin::within(&self.text, at)
-    }
-
-    /// Returns the root node, which need not be a map. An input with nothing but comments is an empty map, and a `.env`
-    /// file is a flat map of bare text.
-    pub fn parse(&self) -> Result<Node<'_>, Problem> {
-        // Parsing again finds the same warnings again.
-        lock(&self.warnings).clear();
-        match self.format {
-            Format::Json => json::parse(self),
-            Format::Plist => plist::parse(self, self.binary.as_deref()),
-            #[cfg(feature = "toml")]
-            Format::Toml => super::toml::parse(self),
-            #[cfg(not(feature = "toml"))]
-            Format::Toml => Err(self.needs_feature("TOML", "toml")),
-            #[cfg(feature = "yaml")]
-            Format::Yaml => super::yaml::parse(self),
-            #[cfg(not(feature = "yaml"))]
-            Format::Yaml => Err(self.needs_feature("YAML", "yaml")),
-            Format::Ini => ini::parse(self),
-            Format::Dotenv => dotenv::parse(self),
-        }
-    }
-
-    #[cfg(not(all(feature = "toml", feature = "yaml")))]
-    fn needs_feature(&self, format: &str, feature: &str) -> Problem {
-        let message = format!("reading {format} needs the `{feature}` feature of locus-settings");
-        Problem::new(ProblemKind::Unsupported, message).at(self.origin(Node::NO_OFFSET))
     }
 
     /// `message` must not quote the input, which may hold secrets.

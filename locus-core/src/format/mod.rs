@@ -6,6 +6,7 @@ mod cursor;
 mod decode;
 mod input;
 mod limits;
+mod parse;
 
 mod dotenv;
 mod ini;
@@ -45,15 +46,20 @@ pub enum Format {
 impl Format {
     /// The format that a file's name implies, in any letter case.
     pub fn from_path(path: impl AsRef<Path>) -> Option<Self> {
-        let name = path.as_ref().file_name()?.to_string_lossy().to_ascii_lowercase();
-        match name.rsplit_once('.')?.1 {
-            "toml" => Some(Self::Toml),
-            "json" | "jsonc" => Some(Self::Json),
-            "yaml" | "yml" => Some(Self::Yaml),
-            "plist" => Some(Self::Plist),
-            "ini" => Some(Self::Ini),
-            "env" => Some(Self::Dotenv),
-            _ => name.starts_with(".env.").then_some(Self::Dotenv),
-        }
+        let name = path.as_ref().file_name()?.as_encoded_bytes();
+        let extension = &name[name.iter().rposition(|byte| *byte == b'.')? + 1..];
+        let known = [
+            ("toml", Self::Toml),
+            ("json", Self::Json),
+            ("jsonc", Self::Json),
+            ("yaml", Self::Yaml),
+            ("yml", Self::Yaml),
+            ("plist", Self::Plist),
+            ("ini", Self::Ini),
+            ("env", Self::Dotenv),
+        ];
+        let found = known.iter().find(|(known, _)| extension.eq_ignore_ascii_case(known.as_bytes()));
+        let is_env_profile = || name.get(..5).is_some_and(|start| start.eq_ignore_ascii_case(b".env."));
+        found.map(|(_, format)| *format).or_else(|| is_env_profile().then_some(Self::Dotenv))
     }
 }

@@ -3,7 +3,6 @@
 use std::any::Any;
 use std::collections::BTreeMap;
 
-use super::directory::Id;
 use super::erased::ErasedValue;
 use super::meta::{Member, Meta};
 
@@ -16,20 +15,21 @@ pub(super) struct OfferedDefault {
 /// Collects the defaults of one struct's members, which are offered in order. The first offer for a
 /// setting counts, so an outer struct's default wins over an inner one's.
 pub struct StructDefaults<'d> {
-    offered: &'d mut BTreeMap<Id, OfferedDefault>,
+    /// By the id of the setting.
+    offered: &'d mut BTreeMap<u32, OfferedDefault>,
     members: &'static [Member],
     /// The member last offered, and its id.
-    at: (usize, Id),
+    at: (usize, u32),
 }
 
 impl<'d> StructDefaults<'d> {
-    pub(super) fn new(offered: &'d mut BTreeMap<Id, OfferedDefault>, meta: &Meta, first: Id) -> Self {
+    pub(super) fn new(offered: &'d mut BTreeMap<u32, OfferedDefault>, meta: &Meta, first: u32) -> Self {
         Self { offered, members: meta.members, at: (0, first) }
     }
 
-    fn id(&mut self, member: usize) -> Id {
+    fn id(&mut self, member: usize) -> u32 {
         let (last, id) = self.at;
-        self.at = (member, id + self.members[last..member].iter().map(Member::count).sum::<Id>());
+        self.at = (member, id + self.members[last..member].iter().map(Member::count).sum::<u32>());
         self.at.1
     }
 

@@ -7,7 +7,7 @@ mod value;
 
 use std::collections::HashMap;
 
-use self::value::{Scope, Value, ValueParser};
+use self::value::{Scope, Value, ValueParser, is_name_byte};
 use super::Input;
 use super::budget::Budget;
 use super::cursor::{Cursor, fitted};
@@ -45,10 +45,6 @@ struct Parser<'a> {
     /// By the offset of the variable's name.
     expansion_errors: HashMap<u32, Problem>,
     budget: Budget<'a>,
-}
-
-fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'-')
 }
 
 impl<'a> Parser<'a> {

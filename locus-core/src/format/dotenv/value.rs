@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::env::{self, VarError};
 use std::rc::Rc;
 
-use super::{is_name_byte, lints};
+use super::lints;
 use crate::format::Input;
 use crate::format::budget::Budget;
 use crate::format::cursor::Cursor;
@@ -246,4 +246,8 @@ fn unset_message(input: &Input) -> String {
 fn required_message(name: &str, hint: &str) -> String {
     let hint = if hint.trim().is_empty() { "set it" } else { hint.trim() };
     format!("the variable {} is required here, but has no value; {}", shortened(name), shortened(hint))
+}
+
+pub(super) fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.' | b'-')
 }

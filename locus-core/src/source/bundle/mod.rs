@@ -2,6 +2,7 @@
 
 #[cfg(feature = "bundle")]
 pub(crate) mod built_in;
+mod device;
 mod finder;
 #[cfg(any(feature = "bundle", feature = "screen"))]
 pub(crate) mod labels;
@@ -16,6 +17,7 @@ use super::{Context, Document, Source, Watch};
 use crate::format::Limits;
 use crate::fs::links::{self, Links};
 use crate::problem::{Error, Problem};
+pub use device::Device;
 use reader::Bundle;
 
 /// The defaults in an Apple Settings.bundle: those of its root pane and of every pane that it
@@ -41,32 +43,6 @@ pub struct BundleSource {
     device: Option<Device>,
     optional: bool,
     trusted: bool,
-}
-
-/// The sort of device whose panes and rows a [`BundleSource`] reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Device {
-    /// Panes named `NAME~iphone`, and rows for the idiom `Phone`.
-    Phone,
-    /// Panes named `NAME~ipad`, and rows for the idiom `Pad`.
-    Pad,
-}
-
-impl Device {
-    fn suffix(self) -> &'static str {
-        match self {
-            Self::Phone => "~iphone",
-            Self::Pad => "~ipad",
-        }
-    }
-
-    fn idiom(self) -> &'static str {
-        match self {
-            Self::Phone => "Phone",
-            Self::Pad => "Pad",
-        }
-    }
 }
 
 impl BundleSource {
