@@ -60,8 +60,11 @@ impl<'a> Cursor<'a> {
     /// `wanted` must accept either all non-ASCII bytes or none, so that the cursor stops between characters.
     #[inline(always)]
     pub fn skip_while(&mut self, wanted: impl Fn(u8) -> bool) {
-        let rest = &self.text.as_bytes()[self.at..];
-        self.at += rest.iter().position(|byte| !wanted(*byte)).unwrap_or(rest.len());
+        let mut at = self.at;
+        while self.text.as_bytes().get(at).is_some_and(|byte| wanted(*byte)) {
+            at += 1;
+        }
+        self.at = at;
     }
 
     #[inline(always)]

@@ -73,13 +73,21 @@ impl Limits {
     }
 
     /// Reads all of `file`, or returns `None` if it is too large. `size_hint` may be wrong, as it is for a pipe.
-    pub(crate) fn read_within(&self, file: File, size_hint: u64) -> io::Result<Option<Vec<u8>>> {
+    pub(crate) fn read_within(&self, mut file: File, size_hint: u64) -> io::Result<Option<Vec<u8>>> {
         let max_size = self.size as u64;
         if size_hint > max_size {
             return Ok(None);
         }
-        let mut bytes = Vec::with_capacity(size_hint as usize + 1);
-        file.take(max_size + 1).read_to_end(&mut bytes)?;
+        let mut bytes = vec![0; size_hint as usize + 1];
+        let length = match file.read(&mut bytes) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+            outcome => outcome?,
+        };
+        bytes.truncate(length);
+        // A read that stops at the file's size, with room for more, has reached the end.
+        if length == 0 || length as u64 != size_hint {
+            file.take(max_size + 1 - length as u64).read_to_end(&mut bytes)?;
+        }
         Ok((bytes.len() <= self.size).then_some(bytes))
     }
 }

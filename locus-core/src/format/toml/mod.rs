@@ -116,6 +116,10 @@ impl<'a> Parser<'a> {
         self.cursor.skip_blanks();
         self.tables.check_unused(table, &key)?;
         let at = self.cursor.at();
+        if let Some((text, style)) = scalar::as_written(&mut self.cursor) {
+            self.tables.add(table, key, Node { at, kind: NodeKind::Text(text.into(), style) });
+            return Ok(());
+        }
         if !matches!(self.cursor.peek(), Some(b'[' | b'{')) {
             let kind = scalar::value(&mut self.cursor)?;
             self.tables.add(table, key, Node { at, kind });

@@ -39,7 +39,7 @@ pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> 
         if cursor.rest().starts_with(r#"""""#) || cursor.rest().starts_with("'''") {
             return Err(cursor.expected("a key, which cannot be in triple quotes"));
         }
-        return string(cursor);
+        return plain_string(cursor).map_or_else(|| decode_string(cursor), |name| Ok(name.into()));
     }
     let name = cursor.take_while(is_key_byte);
     if name.is_empty() || cursor.peek().is_some_and(|byte| !byte.is_ascii()) {
@@ -48,17 +48,29 @@ pub(super) fn key<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> 
     Ok(name.into())
 }
 
+/// Reads the commonest values, which need no decoding: a plain number, and text with no escapes.
+#[inline(always)]
+pub(super) fn as_written<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, Style)> {
+    match cursor.peek()? {
+        b'"' | b'\'' => Some((plain_string(cursor)?, Style::Quoted)),
+        b'0'..=b'9' => Some((plain_number(cursor)?, Style::Number)),
+        _ => None,
+    }
+}
+
 #[inline(always)]
 pub(super) fn value<'a>(cursor: &mut Cursor<'a>) -> Result<NodeKind<'a>, Problem> {
+    if let Some((text, style)) = as_written(cursor) {
+        return Ok(NodeKind::Text(text.into(), style));
+    }
     if matches!(cursor.peek(), Some(b'"' | b'\'')) {
-        return Ok(NodeKind::Text(string(cursor)?, Style::Quoted));
+        return Ok(NodeKind::Text(decode_string(cursor)?, Style::Quoted));
     }
     let at = cursor.at();
     let mut word = cursor.take_while(is_word_byte);
     match word.as_bytes() {
         b"true" | b"false" => return Ok(NodeKind::Bool(word == "true")),
         b"" => return Err(cursor.expected("a value (text in quotes, a number, true, false, a date, `[` or `{`)")),
-        digits if is_plain_number(digits) => return Ok(NodeKind::Text(word.into(), Style::Number)),
         // A space may stand between a date and its time.
         [_, _, _, _, b'-', _, _, b'-', _, _] if matches!(cursor.rest().as_bytes(), [b' ', b'0'..=b'9', ..]) => {
             cursor.advance(1);
@@ -97,16 +109,22 @@ fn decode_word<'a>(cursor: &Cursor<'a>, word: &'a str, at: u32) -> Result<NodeKi
     Err(cursor.input.syntax(at, message))
 }
 
-/// Whether the word is digits with no leading zero, and perhaps a fraction.
+/// Reads digits with no leading zero, and perhaps a fraction, if they are the whole word.
 #[inline(always)]
-fn is_plain_number(word: &[u8]) -> bool {
-    let (whole, rest) = word.split_at(word.iter().position(|byte| !byte.is_ascii_digit()).unwrap_or(word.len()));
-    matches!(whole, [_] | [b'1'..=b'9', ..])
-        && match rest {
-            [] => true,
-            [b'.', fraction @ ..] => !fraction.is_empty() && fraction.iter().all(u8::is_ascii_digit),
-            _ => false,
-        }
+fn plain_number<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let rest = cursor.rest();
+    let bytes = rest.as_bytes();
+    let digits_from = |start: usize| bytes[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mut length = digits_from(0);
+    let has_leading_zero = length > 1 && bytes[0] == b'0';
+    if matches!(bytes[length..], [b'.', b'0'..=b'9', ..]) {
+        length += 1 + digits_from(length + 1);
+    }
+    if has_leading_zero || bytes.get(length).is_some_and(|byte| is_word_byte(*byte)) {
+        return None;
+    }
+    cursor.advance(length);
+    Some(&rest[..length])
 }
 
 /// Any number of digits is allowed, because the setting's type decides whether they fit.
@@ -115,19 +133,21 @@ fn is_integer(text: &str, radix: u32) -> bool {
     !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix))
 }
 
+/// Reads text in quotes, if it is not empty and has no escapes or control characters.
 #[inline(always)]
-fn string<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
-    let (at, rest) = (cursor.at(), cursor.rest());
+fn plain_string<'a>(cursor: &mut Cursor<'a>) -> Option<&'a str> {
+    let rest = cursor.rest();
     let bytes = rest.as_bytes();
-    let stop = bytes[1..].iter().position(|&byte| byte == bytes[0] || byte == b'\\' || byte.is_ascii_control());
-    if let Some(length @ 1..) = stop.filter(|length| bytes[length + 1] == bytes[0]) {
-        cursor.advance(length + 2);
-        return Ok(rest[1..=length].into());
+    let length = bytes[1..].iter().position(|&byte| byte == bytes[0] || byte == b'\\' || byte.is_ascii_control())?;
+    if length == 0 || bytes[length + 1] != bytes[0] {
+        return None;
     }
-    decode_string(cursor, rest, at)
+    cursor.advance(length + 2);
+    Some(&rest[1..=length])
 }
 
-fn decode_string<'a>(cursor: &mut Cursor<'a>, rest: &'a str, at: u32) -> Result<Cow<'a, str>, Problem> {
+fn decode_string<'a>(cursor: &mut Cursor<'a>) -> Result<Cow<'a, str>, Problem> {
+    let (at, rest) = (cursor.at(), cursor.rest());
     let source = Source::new(rest);
     let Some(raw) = source.lex().next().and_then(|token| source.get(token)) else {
         return Err(cursor.expected("text in quotes"));
