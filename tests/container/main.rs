@@ -10,6 +10,7 @@ mod messages;
 mod model;
 mod reading;
 mod run_time;
+mod short_paths;
 mod support;
 mod trusted;
 mod values;

@@ -2,19 +2,22 @@
 
 use std::any::TypeId;
 use std::collections::{BTreeMap, HashSet};
+use std::num::NonZeroU32;
 use std::ops::Range;
 
+use smol_str::SmolStr;
+
+use super::completion::{complete, set_built_in_default, set_field_default, set_rust_default, set_written_default};
 use super::const_checks::built_in;
 use super::directory::{Id, Schema};
 use super::env_name::normalized_hash;
-use super::erased::ErasedValue;
-use super::meta::{BuildMode, BundleDefault, DefaultValue, Field, Member, Meta, Nested, Persistence, Values, Verdict};
+use super::meta::{BuildMode, BundleDefault, Field, Member, Meta, Nested, Persistence, Values, Verdict};
 use super::registration::Registration;
 use super::section_path::SectionPath;
 use super::spec::Spec;
 use super::struct_defaults::{OfferedDefault, StructDefaults};
 use crate::problem::{Origin, Problem, ProblemKind};
-use crate::value::{MergeRule, Node, NodeKind, Shape};
+use crate::value::{MergeRule, Node};
 
 /// Settings that are registered together, or not at all. Their ids count from 0.
 pub(crate) struct Batch {
@@ -49,6 +52,11 @@ pub(crate) struct Check {
 }
 
 impl Root {
+    /// True if some rule spans several of its settings.
+    pub fn has_rules(&self) -> bool {
+        self.has_optional_sections || !self.checks.is_empty()
+    }
+
     pub fn shift(&mut self, by: Id) {
         for ids in self.checks.iter_mut().map(|check| &mut check.ids).chain([&mut self.ids]) {
             *ids = ids.start + by..ids.end + by;
@@ -179,6 +187,12 @@ impl Batch {
         key.push_str(field.key);
         let built_in = built_in(inherited.bundle.0, &key.as_bytes()[inherited.bundle.1..]);
         let spec = self.schema.push(Spec {
+            // `new_inline` is the quicker of the two.
+            key: if key.len() <= SmolStr::INLINE_CAP { SmolStr::new_inline(key) } else { SmolStr::new(key.as_str()) },
+            key_hash: field.key_hash.after(inherited.section_hash).and_then(NonZeroU32::new),
+            ty: field.ty,
+            default: None,
+            persistence: options.persistence,
             release_locked: options.release_locked,
             locked: options.release_locked && inherited.is_release,
             secret: options.secret || inherited.secret,
@@ -187,21 +201,26 @@ impl Batch {
             hidden: options.hidden || inherited.hidden,
             is_path: options.path,
             field: Some(field),
-            key_hash: field.key_hash.after(inherited.section_hash).unwrap_or(0),
-            ..Spec::new(key.as_str().into(), field.ty, options.persistence)
+            extras: None,
         });
         key.truncate(length);
         if self.section.gives_aliases(options) {
             self.section.add_aliases(spec.extras_mut(), field.key, options, has_section_alias);
         }
-        if options.merge != MergeRule::Replace {
+        if !matches!(options.merge, MergeRule::Replace) {
             spec.extras_mut().merge = options.merge.clone();
         }
         if let Some(switch) = inherited.switch {
             spec.extras_mut().switch_distance = Some(id - switch);
         }
-        let offered = if self.offered.is_empty() { None } else { self.offered.remove(&id) };
-        if let Err(problem) = complete(spec, |spec| field_default(spec, field, offered, built_in)) {
+        let outcome = complete(spec, |spec| {
+            match if self.offered.is_empty() { None } else { self.offered.remove(&id) } {
+                Some(offered) => set_rust_default(spec, offered.value, offered.is_empty)?,
+                None => set_field_default(spec, &field.default)?,
+            }
+            built_in.map_or(Ok(()), |built_in| set_built_in_default(spec, built_in))
+        });
+        if let Err(problem) = outcome {
             self.add_problem(id, problem.at(self.schema.spec(id).default_origin()));
         }
     }
@@ -211,6 +230,11 @@ impl Batch {
         self.schema.reserve(registrations.size_hint().0);
         for (id, given) in (first..).zip(registrations.filter(|given| given.is_wanted)) {
             let spec = self.schema.push(Spec {
+                key: given.key,
+                key_hash: None,
+                ty: given.ty,
+                default: None,
+                persistence: given.persistence,
                 release_locked: given.release_lock.is_some(),
                 locked: given.release_lock.is_some_and(|mode| self.mode.unwrap_or(mode) == BuildMode::Release),
                 secret: given.secret,
@@ -218,12 +242,13 @@ impl Batch {
                 trusted: given.trusted,
                 hidden: given.hidden,
                 is_path: given.is_path,
+                field: None,
                 extras: given.extras,
-                ..Spec::new(given.key, given.ty, given.persistence)
             });
             let outcome = complete(spec, |spec| match (given.mistake, given.default) {
                 (Some(mistake), _) => Err(spec.problem(ProblemKind::Invalid, mistake)),
-                (None, default) => default.map(|value| written_default(spec, &Node::from_value(&value))).transpose(),
+                (None, Some(value)) => set_written_default(spec, &Node::from_value(&value)),
+                (None, None) => Ok(()),
             });
             if let Err(problem) = outcome {
                 self.add_problem(id, problem.at(Origin::CODE));
@@ -242,123 +267,5 @@ impl Batch {
     fn add_problem(&mut self, id: Id, problem: Problem) {
         self.problems.push(problem);
         self.faulty.insert(id);
-    }
-}
-
-type DefaultResult = Result<Option<ErasedValue>, Problem>;
-
-#[inline(always)]
-fn field_default(
-    spec: &mut Spec,
-    field: &Field,
-    offered: Option<OfferedDefault>,
-    built_in: Option<&'static BundleDefault>,
-) -> DefaultResult {
-    let in_code = match (offered, &field.default) {
-        (Some(offered), _) => Some(rust_default(spec, offered.value, offered.is_empty)?),
-        (None, DefaultValue::None) => None,
-        (None, DefaultValue::Literal(literal)) => Some(written_default(spec, &literal.node())?),
-        (None, DefaultValue::Code(fill) | DefaultValue::Empty(fill)) => {
-            let is_empty = matches!(field.default, DefaultValue::Empty(_));
-            (spec.ty.make)(*fill).map(|value| rust_default(spec, value, is_empty)).transpose()?
-        }
-    };
-    let Some(built_in) = built_in else { return Ok(in_code) };
-    if cfg!(feature = "screen") && !built_in.title.is_empty() {
-        spec.extras_mut().title = Some(built_in.title.to_owned());
-    }
-    let node = built_in.value.node();
-    let given = spec.with_paths_resolved(&node, &[], None);
-    let given = given.and_then(|node| spec.convert(&node, &mut Vec::new()).map_err(|error| error.problem)).transpose();
-    if given.is_some() {
-        (spec.extras_mut().pane, spec.extras_mut().default_node) = (Some(built_in.pane), None);
-    }
-    Ok(given.transpose()?.or(in_code))
-}
-
-/// Validates a default that is a Rust value.
-#[inline]
-fn rust_default(spec: &mut Spec, value: ErasedValue, is_empty: bool) -> Result<ErasedValue, Problem> {
-    if is_empty && spec.shape().is_some() {
-        spec.extras_mut().default_node = Some(Node::without_offset(NodeKind::Null));
-    }
-    spec.validate(&value).map(|()| value)
-}
-
-/// Converts a default, and keeps what was written if the setting can be merged or is read in its own way.
-fn written_default(spec: &mut Spec, node: &Node<'_>) -> Result<ErasedValue, Problem> {
-    let value = spec.convert_required(node)?;
-    if spec.shape().is_some() {
-        spec.extras_mut().default_node = Some(spec.with_paths_resolved(node, &[], None)?.to_owned_node());
-    }
-    Ok(value)
-}
-
-/// Finds the setting's shape, checks its rules, and gives it its default.
-#[inline(always)]
-fn complete(spec: &mut Spec, default: impl FnOnce(&mut Spec) -> DefaultResult) -> Result<(), Problem> {
-    // Tracing allocates, and these types need no shape.
-    let is_basic = spec.field.is_some_and(|field| field.word)
-        || spec.ty.id == TypeId::of::<String>()
-        || super::word::is_word(spec.ty.id);
-    if !is_basic && is_optional_basic(spec) {
-        check_rules(spec, None)?;
-        let none = |spec: &mut Spec| written_default(spec, &Node::without_offset(NodeKind::Null));
-        spec.default = Some(default(spec)?.map_or_else(|| none(spec), Ok)?);
-        return Ok(());
-    }
-    let shape = (!is_basic || spec.ty.has_custom_reader).then(|| Box::new(spec.ty.shape()));
-    check_rules(spec, shape.as_deref())?;
-    let Some(shape) = shape else {
-        spec.default = default(spec)?;
-        return Ok(());
-    };
-    // Having no `Serialize` is how secrecy and similar crates mark a secret.
-    spec.secret |= shape.holds_secret() || !spec.ty.can_write();
-    if shape.has_children() || spec.ty.has_custom_reader || !spec.ty.is_standard() {
-        spec.extras_mut().shape = Some(Shape::clone(&shape));
-    }
-    spec.default = default(spec)?;
-    if spec.default.is_none() && matches!(*shape, Shape::Option(_)) {
-        spec.default = Some(written_default(spec, &Node::without_offset(NodeKind::Null))?);
-    }
-    let may_hide_secret = shape.has_part(&|part| *part == Shape::Any);
-    spec.secret |= may_hide_secret && spec.default.as_ref().is_some_and(|value| spec.ty.holds_secret(value));
-    Ok(())
-}
-
-/// True for an `Option` of a `String` or a word, if no attribute needs its shape.
-fn is_optional_basic(spec: &Spec) -> bool {
-    let is_optional = spec.ty.id == TypeId::of::<Option<String>>() || super::word::is_optional_word(spec.ty.id);
-    is_optional && !spec.ty.has_custom_reader && spec.range().is_none()
-}
-
-/// Checks what the compiler could not. `shape` is `None` for a number, a `bool`, a `char` and a `String`.
-#[inline(always)]
-fn check_rules(spec: &Spec, shape: Option<&Shape>) -> Result<(), Problem> {
-    let invalid = |rest| Err(spec.problem(ProblemKind::Invalid, rest));
-    if spec.key.is_empty() || spec.aliases().iter().any(String::is_empty) {
-        return Err(Problem::new(ProblemKind::Invalid, "a key or alias cannot be empty").with_key(&spec.key));
-    }
-    let shape = shape.map(Shape::innermost);
-    let is_measurable = || match shape {
-        _ if spec.ty.has_custom_reader => spec.ty.can_write(),
-        Some(shape) => matches!(shape, Shape::Integer { .. } | Shape::Float | Shape::Duration),
-        None => ![TypeId::of::<String>(), TypeId::of::<bool>(), TypeId::of::<char>()].contains(&spec.ty.id),
-    };
-    if spec.has_unchecked_range() && spec.range().is_some_and(|range| !(range.is_sound() && is_measurable())) {
-        return invalid("has a `range`, which needs numbers or durations");
-    }
-    match (spec.merge_rule(), shape) {
-        (MergeRule::Replace, _) | (MergeRule::Append, Some(Shape::List(_) | Shape::Any)) | (_, Some(Shape::Any)) => {
-            Ok(())
-        }
-        (MergeRule::Tables, Some(shape)) if shape.is_table() => Ok(()),
-        (MergeRule::Tables, _) => {
-            invalid("has `merge`, which needs a map, a struct or an enum; for a list write `merge = \"append\"`")
-        }
-        (MergeRule::ByField(field), Some(Shape::List(item))) if item.entry(field).is_some() => Ok(()),
-        (MergeRule::ByField(_), Some(Shape::List(_))) => invalid("has a `merge_by` that names no field of its items"),
-        _ => invalid("has `merge = \"append\"` or `merge_by`, which need a list"),
     }
 }

@@ -59,13 +59,6 @@ impl Spec {
         }
     }
 
-    /// The value, if it converts with no warning and is certain to be valid.
-    #[inline]
-    pub fn convert_if_flawless(&self, node: &Node<'_>) -> Option<ErasedValue> {
-        let mut notes = ReadNotes::default();
-        self.ty.read(node, &mut notes).ok().filter(|value| !notes.has_warnings() && self.is_certainly_valid(value))
-    }
-
     #[inline(never)]
     fn finish_conversion(
         &self,

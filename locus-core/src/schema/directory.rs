@@ -39,6 +39,8 @@ pub(crate) struct Schema {
     /// Those that were there before the schema was shared, which is usually all.
     early: Vec<Spec>,
     index: Index,
+    /// The early settings that are not plain, or that name their variable.
+    unusual: Vec<Id>,
     late: OnceLock<Box<Late>>,
 }
 
@@ -69,6 +71,24 @@ impl Schema {
     pub fn iter(&self) -> impl Iterator<Item = (Id, &Spec)> {
         let late = (self.early.len() as Id..self.len()).map(|id| self.spec(id));
         (0..).zip(self.early.iter().chain(late))
+    }
+
+    /// What `make` gives for each setting, by id. It is quicker than collecting from [`iter`](Self::iter).
+    pub fn map<'s, T>(&'s self, mut make: impl FnMut(&'s Spec) -> T) -> Vec<T> {
+        let mut made: Vec<T> = self.early.iter().map(&mut make).collect();
+        made.extend((made.len() as Id..self.len()).map(|id| make(self.spec(id))));
+        made
+    }
+
+    /// Every setting but those known to be plain and to have a derived variable. A search for
+    /// shapes, aliases or `env` need look no further.
+    pub fn unusual(&self) -> impl Iterator<Item = (Id, &Spec)> {
+        self.unusual.iter().copied().chain(self.early.len() as Id..self.len()).map(|id| (id, self.spec(id)))
+    }
+
+    /// The settings that have a shape.
+    pub fn with_shapes(&self) -> impl Iterator<Item = Id> {
+        self.unusual().filter(|(_, spec)| spec.shape().is_some()).map(|(id, _)| id)
     }
 
     #[inline]
@@ -125,12 +145,21 @@ impl Schema {
         &mut self.early[id]
     }
 
-    /// Indexes the keys from `first` on. Returns the settings whose key an earlier one has.
+    /// Indexes the settings from `first` on, which must be complete. Returns those whose key an earlier one has.
     pub fn index_from(&mut self, first: Id) -> Vec<Id> {
         if self.early.len() * 2 > self.index.len() {
             self.index = self.indexed(0..first, self.early.len());
         }
-        (first..self.early.len() as Id).filter(|id| !self.insert(&self.index, *id)).collect()
+        let mut repeated = Vec::new();
+        for (id, spec) in (first..).zip(&self.early[first as usize..]) {
+            if !insert(&self.index, id, &spec.key, |id| self.early.get(id as usize)) {
+                repeated.push(id);
+            }
+            if !spec.is_plain() || spec.env().is_some() {
+                self.unusual.push(id);
+            }
+        }
+        repeated
     }
 
     /// Adds the settings of `other`, whose keys are free, to a schema that is in use.
@@ -147,24 +176,24 @@ impl Schema {
         for (place, spec) in (late.len.load(Acquire)..).zip(other.early) {
             late.specs.fill(place, spec);
             late.len.store(place + 1, Release);
-            self.insert(index, first + place);
+            insert(index, first + place, &self.spec(first + place).key, |id| self.get(id));
         }
     }
 
     fn indexed(&self, ids: std::ops::Range<Id>, room: usize) -> Index {
         let index: Index = (0..places(room)).map(|_| AtomicU32::new(0)).collect();
         for id in ids {
-            self.insert(&index, id);
+            insert(&index, id, &self.spec(id).key, |id| self.get(id));
         }
         index
     }
+}
 
-    #[inline]
-    fn insert(&self, index: &[AtomicU32], id: Id) -> bool {
-        let key = &*self.spec(id).key;
-        let free = search(index, hash(key), key, |id| self.get(id)).err().flatten();
-        free.inspect(|place| place.store(id + 1, Release)).is_some()
-    }
+/// Returns false if another setting has the key.
+#[inline(always)]
+fn insert<'s>(index: &[AtomicU32], id: Id, key: &str, spec: impl Fn(Id) -> Option<&'s Spec>) -> bool {
+    let free = search(index, hash(key), key, spec).err().flatten();
+    free.inspect(|place| place.store(id + 1, Release)).is_some()
 }
 
 fn places(settings: usize) -> usize {

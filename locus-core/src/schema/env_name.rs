@@ -1,6 +1,5 @@
 //! How a key is spelled as an environment variable.
 
-use super::spec::Spec;
 use crate::value::spelling::same_spelling;
 
 /// `DB_POOL_SIZE` for `db.pool_size` or `db.poolSize`, with `separator` between sections.
@@ -73,13 +72,6 @@ impl VariableStyle {
             None => same_normalized_name(key, rest),
             Some(separator) => is_written(separator) || (!exactly && same_spelling(key, &rest.replace(separator, "."))),
         }
-    }
-}
-
-impl Spec {
-    /// The variable that gives this setting.
-    pub fn variable(&self, style: &VariableStyle) -> String {
-        self.env().map_or_else(|| style.variable(&self.key), str::to_owned)
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod append_only;
 mod batch;
 pub(crate) mod cell;
 pub(crate) mod compare;
+mod completion;
 pub(crate) mod const_checks;
 mod convert;
 mod directory;

@@ -1,6 +1,7 @@
 //! Finds settings and sections by any of their spellings.
 
 use std::collections::HashMap;
+use std::num::NonZeroU32;
 
 use once_cell::unsync::OnceCell;
 
@@ -41,30 +42,33 @@ impl<'s> NameMatch<'s> {
     }
 }
 
-/// Every key and alias.
+/// Every key and alias, in a hash table with chains. A name's number is its setting's id, or for an
+/// alias the number of settings plus its index in `aliases`.
 struct Names<'s> {
-    /// Each name's [`normalized_hash`] in the upper half. The lower half is a setting's id, or else
-    /// `first_alias` plus an index in `aliases`. Sorted.
-    by_hash: Vec<u64>,
-    first_alias: u32,
+    /// The first name of each chain. The length is a power of two.
+    chains: Vec<u32>,
+    /// By number, each name's [`normalized_hash`] and the next name of its chain.
+    links: Vec<(u32, u32)>,
     aliases: Vec<NameMatch<'s>>,
 }
 
+const END_OF_CHAIN: u32 = u32::MAX;
+
 impl<'s> Names<'s> {
     fn new(schema: &'s Schema) -> Self {
-        let entry = |hash: u32, number: u32| u64::from(hash) << 32 | u64::from(number);
-        let first_alias = schema.len();
-        let (mut by_hash, mut aliases) = (Vec::with_capacity(first_alias as usize), Vec::new());
-        for id in 0..first_alias {
-            let spec = schema.spec(id);
-            by_hash.push(entry(if spec.key_hash == 0 { normalized_hash(&spec.key) } else { spec.key_hash }, id));
-            for alias in spec.aliases() {
-                by_hash.push(entry(normalized_hash(alias), first_alias + aliases.len() as u32));
-                aliases.push(NameMatch { id, spec, alias: Some(alias) });
-            }
+        let mut aliases = Vec::new();
+        let key_hash = |spec: &Spec| spec.key_hash.map_or_else(|| normalized_hash(&spec.key), NonZeroU32::get);
+        let mut links = schema.map(|spec| (key_hash(spec), END_OF_CHAIN));
+        for (id, spec) in schema.unusual().take_while(|(id, _)| (*id as usize) < links.len()) {
+            aliases.extend(spec.aliases().iter().map(|alias| NameMatch { id, spec, alias: Some(alias) }));
         }
-        by_hash.sort_unstable();
-        Self { by_hash, first_alias, aliases }
+        links.extend(aliases.iter().map(|alias| (normalized_hash(alias.name()), END_OF_CHAIN)));
+        let mut chains = vec![END_OF_CHAIN; links.len().next_power_of_two()];
+        let mask = chains.len() - 1;
+        for (number, (hash, next)) in links.iter_mut().enumerate().rev() {
+            *next = std::mem::replace(&mut chains[*hash as usize & mask], number as u32);
+        }
+        Self { chains, links, aliases }
     }
 }
 
@@ -75,13 +79,18 @@ impl<'s> NameIndex<'s> {
 
     /// The keys, and then the aliases, that may be spellings of `given`.
     fn names_like(&self, given: &str) -> impl Iterator<Item = NameMatch<'s>> + use<'_, 's> {
-        let Names { by_hash, first_alias, aliases } = self.names.get_or_init(|| Names::new(self.schema));
-        let hash = u64::from(normalized_hash(given));
-        let first = by_hash.partition_point(|entry| entry >> 32 < hash);
-        let numbers = by_hash[first..].iter().take_while(move |entry| *entry >> 32 == hash).map(|entry| *entry as u32);
-        numbers.map(|number| match number.checked_sub(*first_alias) {
-            Some(index) => aliases[index as usize],
-            None => NameMatch { id: number, spec: self.schema.spec(number), alias: None },
+        let Names { chains, links, aliases } = self.names.get_or_init(|| Names::new(self.schema));
+        let (hash, first_alias) = (normalized_hash(given), (links.len() - aliases.len()) as u32);
+        let mut next = chains[hash as usize & (chains.len() - 1)];
+        let chain = std::iter::from_fn(move || {
+            let (own_hash, following) = *links.get(next as usize)?;
+            Some((own_hash, std::mem::replace(&mut next, following)))
+        });
+        chain.filter(move |(own_hash, _)| *own_hash == hash).map(move |(_, number)| {
+            match number.checked_sub(first_alias) {
+                Some(index) => aliases[index as usize],
+                None => NameMatch { id: number, spec: self.schema.spec(number), alias: None },
+            }
         })
     }
 
@@ -129,6 +138,20 @@ impl<'s> NameIndex<'s> {
         guess.or_else(|| self.schema.find(key)).map(|(id, spec)| NameMatch { id, spec, alias: None })
     }
 
+    /// Like [`by_exact_key`](Self::by_exact_key) for `section` followed by `key`. They are joined only if
+    /// `likely` is not the setting.
+    #[inline(always)]
+    pub fn by_key_in(&self, section: &mut String, key: &str, likely: Id) -> Option<(Id, &'s Spec)> {
+        if let Some(spec) = self.schema.get(likely).filter(|spec| spec.key.strip_suffix(key) == Some(section)) {
+            return Some((likely, spec));
+        }
+        let length = section.len();
+        section.push_str(key);
+        let found = self.schema.find(section);
+        section.truncate(length);
+        found
+    }
+
     /// Finds a setting by an alias, or by another spelling.
     pub fn by_other_key(&self, key: &str) -> Option<NameMatch<'s>> {
         let alias = self.unique(key, |name| name.name() == key);
@@ -153,7 +176,7 @@ impl<'s> NameIndex<'s> {
     pub fn explicit_variables(&self) -> &HashMap<&'s str, Id> {
         self.explicit_variables.get_or_init(|| {
             let mut variables = HashMap::new();
-            for (id, variable) in self.schema.iter().filter_map(|(id, spec)| Some((id, spec.env()?))) {
+            for (id, variable) in self.schema.unusual().filter_map(|(id, spec)| Some((id, spec.env()?))) {
                 variables.entry(variable).or_insert(id);
             }
             variables
@@ -179,7 +202,7 @@ impl<'s> NameIndex<'s> {
     /// variable with `env = ".."` has settled such a tie.
     pub fn sharing(&self, variable: &str, style: &VariableStyle) -> Option<[NameMatch<'s>; 2]> {
         let is_named = self.explicit_variables().contains_key(variable);
-        let named = self.schema.iter().take_while(|_| is_named).filter(|(_, spec)| spec.env() == Some(variable));
+        let named = self.schema.unusual().take_while(|_| is_named).filter(|(_, spec)| spec.env() == Some(variable));
         let mut owners: Vec<_> = named.map(|(id, spec)| NameMatch { id, spec, alias: None }).collect();
         let is_derived_from = |spec: &Spec| style.variable(&spec.key) == variable;
         if !owners.iter().any(|owner| is_derived_from(owner.spec)) {
@@ -194,7 +217,7 @@ impl<'s> NameIndex<'s> {
     /// The problems of aliases that are another setting's key or alias.
     pub fn shared_aliases(&self) -> Vec<Problem> {
         let mut problems = Vec::new();
-        for (id, spec) in self.schema.iter() {
+        for (id, spec) in self.schema.unusual() {
             for alias in spec.aliases() {
                 let came_first = |other: &NameMatch<'_>| other.alias.is_none() || other.id < id;
                 let mut others = self.names_like(alias).filter(came_first);

@@ -17,7 +17,10 @@ pub(super) struct OuterSection(usize, Vec<String>);
 impl SectionPath {
     pub fn enter(&mut self, nested: &Nested) -> OuterSection {
         let dot = if nested.prefix.is_empty() { "" } else { "." };
-        let aliases = self.other_names(nested.prefix, nested.aliases).map(|name| name + dot).collect();
+        let mut aliases = Vec::new();
+        if !(self.aliases.is_empty() && nested.aliases.is_empty()) {
+            aliases.extend(self.other_names(nested.prefix, nested.aliases).map(|name| name + dot));
+        }
         let outer = OuterSection(self.prefix.len(), std::mem::replace(&mut self.aliases, aliases));
         self.prefix.extend([nested.prefix, dot]);
         outer

@@ -1,10 +1,12 @@
 //! One setting, as the container knows it.
 
 use std::borrow::Cow;
+use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use smol_str::SmolStr;
 
+use super::env_name::VariableStyle;
 use super::erased::ErasedValue;
 use super::meta::{Field, Options, Persistence, ValueRef, Verdict};
 use super::range::Range;
@@ -16,8 +18,8 @@ use crate::value::{MergeRule, Node, Shape};
 pub(crate) struct Spec {
     /// Stored inline if short, as most keys are.
     pub key: SmolStr,
-    /// The `normalized_hash` of the key, or 0 if that is still to be computed.
-    pub key_hash: u32,
+    /// The `normalized_hash` of the key, where the compiler has worked it out.
+    pub key_hash: Option<NonZeroU32>,
     pub ty: &'static Type,
     /// The default in the code, or the one built in from a bundle.
     pub default: Option<ErasedValue>,
@@ -73,25 +75,6 @@ pub(crate) struct Extras {
 }
 
 impl Spec {
-    pub fn new(key: SmolStr, ty: &'static Type, persistence: Persistence) -> Self {
-        Self {
-            key,
-            key_hash: 0,
-            ty,
-            default: None,
-            persistence,
-            release_locked: false,
-            locked: false,
-            secret: false,
-            restart: false,
-            trusted: false,
-            hidden: false,
-            is_path: false,
-            field: None,
-            extras: None,
-        }
-    }
-
     pub fn extras_mut(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()
     }
@@ -112,6 +95,11 @@ impl Spec {
 
     pub fn env(&self) -> Option<&str> {
         self.options().env.or_else(|| self.extras.as_ref()?.env.as_deref())
+    }
+
+    /// The variable that gives this setting.
+    pub fn variable(&self, style: &VariableStyle) -> String {
+        self.env().map_or_else(|| style.variable(&self.key), str::to_owned)
     }
 
     pub fn deprecated(&self) -> Option<&str> {
@@ -203,7 +191,8 @@ impl Spec {
     /// False if the compiler has already checked the range, or there is none.
     #[inline]
     pub fn has_unchecked_range(&self) -> bool {
-        self.extras.is_some() || (self.options().range.is_some() && self.options().word_range.is_none())
+        let is_registered = self.extras.as_ref().is_some_and(|extras| extras.range.is_some());
+        is_registered || (self.options().range.is_some() && self.options().word_range.is_none())
     }
 
     pub fn run_validator(&self, value: &ErasedValue) -> Verdict {

@@ -148,7 +148,9 @@ impl Source for EnvSource {
             Some(given) => given.clone().into_iter().map(variable).collect(),
             None => std::env::vars_os().map(variable).collect(),
         };
-        variables.retain(|variable| !self.is_ignored(variable));
+        if !self.ignored.is_empty() {
+            variables.retain(|variable| !self.is_ignored(variable));
+        }
         let unknown = match (self.style.prefix.is_empty(), self.strict) {
             (true, _) => UnknownKeys::Skip,
             (false, true) => UnknownKeys::Deny,

@@ -235,7 +235,9 @@ impl Container {
     /// Sets the current value, converting `value` as a source's would be. A `user_defaults`
     /// setting is on disk when this returns `Ok`; after `Err`, nothing has changed.
     pub fn set(&self, key: impl AsRef<str>, value: impl Serialize) -> Result<(), Error> {
-        self.transaction(|transaction| transaction.set(key, value))
+        let Target { id, spec, path } = self.schema().target(key.as_ref())?;
+        spec.expect_writable()?;
+        self.engine.edit_one(id, Edit::set_serialized(spec, path, &value)?)
     }
 
     /// Removes the current value, so that the default applies.
@@ -285,7 +287,7 @@ impl Container {
         let spec = self.schema().spec(id);
         spec.expect_writable()?;
         let edit = value.map_or(Ok(Edit::Reset(Vec::new())), |value| Edit::set(spec, value, None))?;
-        self.engine.edit(&[id], |_| Ok(vec![(id, edit)]))
+        self.engine.edit_one(id, edit)
     }
 
     /// Reads `sources` in order on a background thread, and then calls `completion` there.

@@ -19,6 +19,8 @@ use crate::schema::{Batch, BuildMode, Id, Root, Schema, VariableStyle};
 use crate::source::{Context, Source};
 use crate::sync::lock;
 
+type Edits = Result<Vec<(Id, Edit)>, Problem>;
+
 pub(crate) struct Options {
     pub context: Context,
     pub mode: Option<BuildMode>,
@@ -326,34 +328,43 @@ impl Engine {
 
     /// Makes the edits that `decide` returns, all or none. If they concern saved settings, it runs
     /// under the store's lock too, and sees what other processes have saved.
-    pub fn edit(
-        &self,
-        ids: &[Id],
-        decide: impl FnOnce(&Draft<'_>) -> Result<Vec<(Id, Edit)>, Problem>,
-    ) -> Result<(), Error> {
-        let is_saved = |id: Id| self.schema.spec(id).is_saved();
-        let saves = ids.iter().any(|id| is_saved(*id) || self.schema.switches(*id).any(is_saved));
-        self.commit(|state| {
-            let mut draft = state.draft(&self.schema, &self.values);
-            if !saves {
-                let edits = decide(&draft)?;
-                let edited = edit::apply(&mut draft, edits)?;
-                return Ok(Plan::new(draft, edited));
-            }
-            let mut outcome = None;
-            let has_secrets = ids.iter().any(|id| self.schema.spec(*id).secret);
-            self.options.store.update_settings(&self.options.context, has_secrets, |saved| {
-                state.user.restore_into(saved);
-                let changed_by_others = draft.set_user_changes(state.user.changes_in(&self.schema, saved));
-                checks::suspend_failing(&mut draft, &changed_by_others);
-                let edits = decide(&draft)?;
-                let edited = edit::apply(&mut draft, edits)?;
-                let plan = outcome.insert(Plan::new(draft, [&changed_by_others[..], &edited].concat()));
-                plan.user.write(&self.schema, &edited, saved);
-                Ok(())
-            })?;
-            outcome.ok_or_else(|| Error::new(ProblemKind::Other, "the store did not apply the edit"))
+    pub fn edit(&self, ids: &[Id], decide: impl FnOnce(&Draft<'_>) -> Edits) -> Result<(), Error> {
+        self.commit(|state| self.resolve_edits(state, ids, decide))
+    }
+
+    pub fn edit_one(&self, id: Id, edit: Edit) -> Result<(), Error> {
+        self.commit(|state| match state.resolve_plain_set(id, self.schema.spec(id), &self.values, &edit) {
+            Some(plan) => Ok(plan),
+            None => self.resolve_edits(state, &[id], |_| Ok(vec![(id, edit)])),
         })
+    }
+
+    fn resolve_edits(
+        &self,
+        state: &State,
+        ids: &[Id],
+        decide: impl FnOnce(&Draft<'_>) -> Edits,
+    ) -> Result<Plan, Error> {
+        let is_saved = |id: Id| self.schema.spec(id).is_saved();
+        let mut draft = state.draft(&self.schema, &self.values);
+        if !ids.iter().any(|id| is_saved(*id) || self.schema.switches(*id).any(is_saved)) {
+            let edits = decide(&draft)?;
+            let edited = edit::apply(&mut draft, edits)?;
+            return Ok(Plan::new(draft, edited));
+        }
+        let mut outcome = None;
+        let has_secrets = ids.iter().any(|id| self.schema.spec(*id).secret);
+        self.options.store.update_settings(&self.options.context, has_secrets, |saved| {
+            state.user.restore_into(saved);
+            let changed_by_others = draft.set_user_changes(state.user.changes_in(&self.schema, saved));
+            checks::suspend_failing(&mut draft, &changed_by_others);
+            let edits = decide(&draft)?;
+            let edited = edit::apply(&mut draft, edits)?;
+            let plan = outcome.insert(Plan::new(draft, [&changed_by_others[..], &edited].concat()));
+            plan.user.write(&self.schema, &edited, saved);
+            Ok(())
+        })?;
+        outcome.ok_or_else(|| Error::new(ProblemKind::Other, "the store did not apply the edit"))
     }
 
     /// Tells the error subscribers.

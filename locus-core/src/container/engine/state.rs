@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 
 use crate::container::layers::{BoundPart, Findings, Layer, LayerStack};
-use crate::container::resolve::{Draft, Plan, Resolution, View, checks};
+use crate::container::resolve::{Draft, Edit, Plan, Resolution, View, checks};
 use crate::container::saved::UserValues;
 use crate::container::values::{LiveValues, Slot};
 use crate::problem::{Error, Origin, Problem};
-use crate::schema::{Id, Root, Schema};
+use crate::schema::{Id, Root, Schema, Spec};
 use crate::store::Saved;
 
 #[derive(Default)]
@@ -72,7 +72,7 @@ impl State {
         }
         let checked: Vec<Id> = roots.iter().map(|root| root.ids.start).collect();
         if !has_unreadable_input {
-            for (id, _) in schema.iter().filter(|(_, spec)| spec.shape().is_some()) {
+            for id in schema.with_shapes() {
                 problems.extend(draft.merge_outcome(id, View::AfterReset).err().filter(|_| faulty.insert(id)));
             }
             problems.extend(checks::failures_after_reset(&draft, &checked, &faulty));
@@ -80,14 +80,30 @@ impl State {
         if problems.is_empty() {
             checks::suspend_failing(&mut draft, &checked);
         }
-        let values = draft.all_values();
-        if new.are_required && !has_unreadable_input {
-            let may_lack = |id: &Id| values[*id as usize].is_none() || schema.spec(*id).switch(*id).is_some();
-            let missing = (0..schema.len()).filter(may_lack).filter(|id| draft.is_missing(*id) && !faulty.contains(id));
-            problems.extend(missing.map(|id| self.layers.missing(schema.spec(id))));
+        let mut values = draft.precedence().plain_values();
+        let others = (0..).zip(&values).filter(|(_, value)| value.is_none());
+        let others: Vec<_> = others.map(|(id, _)| (id, draft.value(id, View::InForce))).collect();
+        for (id, value) in &others {
+            values[*id as usize] = value.as_ref();
+            let may_lack = value.is_none() || schema.spec(*id).switch(*id).is_some();
+            if new.are_required && !has_unreadable_input && may_lack && draft.is_missing(*id) && !faulty.contains(id) {
+                problems.push(self.layers.missing(schema.spec(*id)));
+            }
         }
         Error::check(problems)?;
         Ok((Slot::for_batch(schema, roots, &values), Plan::for_batch(draft, new.first_id)))
+    }
+
+    /// The short path for most transient sets: the setting is plain, and nothing can hide or refuse
+    /// its new value. `None` in any other case.
+    pub(super) fn resolve_plain_set(&self, id: Id, spec: &Spec, live: &LiveValues, edit: &Edit) -> Option<Plan> {
+        let is_overridden =
+            self.user.is_enforced(id) || self.layers.parts().any(|part| part.is_override && part.scalar(id).is_some());
+        let has_rules = self.roots.iter().any(|root| root.has_rules() && root.ids.contains(&id));
+        if !spec.is_plain() || spec.is_saved() || spec.restart || is_overridden || has_rules {
+            return None;
+        }
+        Some(Plan::for_plain_set(id, spec, live.slot(id)?.get(), edit.value()?))
     }
 
     /// The problems of `new` settings whose key or alias another setting has.

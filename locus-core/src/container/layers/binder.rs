@@ -138,7 +138,11 @@ impl<'s> Binder<'s> {
         let links = ServiceLinks::find(candidates.iter().map(|(_, variable)| *variable));
         let mut sections = Vec::new();
         for (at, variable) in candidates {
-            let (name, value) = (&*variable.name(), variable.value.to_str().unwrap_or_default());
+            let name = &*variable.name();
+            if !any_name && !matcher.has_prefix(name) {
+                continue;
+            }
+            let value = variable.value.to_str().unwrap_or_default();
             let link = links.classify(name, value);
             match matcher.find(name, value) {
                 Some(VariableMatch::Setting { found, .. })

@@ -80,28 +80,38 @@ impl<'b, 's> PartBinder<'b, 's> {
             });
             entries.iter().for_each(|entry| self.warn_of_indented_keys(section, entry));
         }
-        for entry in entries {
-            section.push_str(&entry.key);
-            if item.is_some() || !self.give_next_plain(section, &entry.node) {
-                self.entry(section, item.unwrap_or(entry.at), entry.node, item);
+        for entry in &mut entries {
+            if item.is_some() || !self.give_next_plain(section, entry) {
+                let node = std::mem::replace(&mut entry.node, Node::without_offset(NodeKind::Null));
+                section.push_str(&entry.key);
+                self.entry(section, item.unwrap_or(entry.at), node, item);
+                section.truncate(length);
             }
-            section.truncate(length);
         }
     }
 
     /// The short path for most of a file's keys: a good, typed scalar for a plain setting. Returns
     /// false, having changed nothing, in any other case.
     #[inline]
-    fn give_next_plain(&mut self, key: &str, node: &Node<'_>) -> bool {
+    fn give_next_plain(&mut self, section: &mut String, Entry { key, node, .. }: &Entry<'_>) -> bool {
         let is_typed = matches!(node.kind, NodeKind::Bool(_) | NodeKind::Text(_, Style::Quoted | Style::Number));
         if !is_typed || node.at == Node::NO_OFFSET || self.is_ini() {
             return false;
         }
-        let Some(NameMatch { id, spec, .. }) = self.names.by_exact_key(key, self.likely_next()) else { return false };
-        let is_first = spec.is_plain() && self.given_whole[id as usize].is_none();
-        let Some(value) = is_first.then(|| spec.convert_if_flawless(node)).flatten() else { return false };
-        self.given_whole[id as usize] = Some(node.at);
-        self.bound.scalars.push(ScalarValue { id, at: node.at, value });
+        let Some((id, spec)) = self.names.by_key_in(section, key, self.likely_next()) else { return false };
+        self.give_plain(id, spec, node, node.at)
+    }
+
+    /// Gives a scalar that converts with no warning to a plain setting that has no value yet, or else returns false.
+    #[inline(always)]
+    fn give_plain(&mut self, id: Id, spec: &Spec, node: &Node<'_>, at: u32) -> bool {
+        if !spec.is_plain() || self.given_whole[id as usize].is_some() {
+            return false;
+        }
+        let mut warnings = Vec::new();
+        let (Ok(Some(value)), []) = (spec.convert(node, &mut warnings), &warnings[..]) else { return false };
+        self.given_whole[id as usize] = Some(at);
+        self.bound.scalars.push(ScalarValue { id, at, value });
         true
     }
 
@@ -243,6 +253,10 @@ impl<'b, 's> PartBinder<'b, 's> {
 
     /// Gives `node` to a setting, or to the part of it at `path`.
     pub fn give(&mut self, found: NameMatch<'s>, path: Vec<Step>, node: &Node<'_>, at: u32) {
+        let is_as_written = found.spec.is_plain() && !(self.is_ini() || node.is_deeper_than(self.limits.depth));
+        if is_as_written && self.give_plain(found.id, found.spec, node, at) {
+            return;
+        }
         let receiver = if path.is_empty() { shorthand::receiver(self.names.schema, found, node) } else { Some(found) };
         let Some(found @ NameMatch { id, spec, alias }) = receiver else { return };
         if self.skips_given && self.given_whole[id as usize].is_some() {

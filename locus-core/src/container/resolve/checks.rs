@@ -16,11 +16,7 @@ use crate::schema::{Check, ErasedValue, Id, Root, Schema, redacted};
 pub(super) fn affected_roots<'a>(draft: &Draft<'a>, ids: &[Id]) -> Vec<&'a Root> {
     let holds_one =
         |root: &Root| ids.get(ids.partition_point(|id| *id < root.ids.start)).is_some_and(|id| root.ids.contains(id));
-    draft
-        .roots
-        .iter()
-        .filter(|root| (root.has_optional_sections || !root.checks.is_empty()) && holds_one(root))
-        .collect()
+    draft.roots.iter().filter(|root| root.has_rules() && holds_one(root)).collect()
 }
 
 /// Runs a check on the values that a restart would give, and on those that getters give until then.

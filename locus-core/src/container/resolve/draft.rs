@@ -129,12 +129,6 @@ impl<'a> Draft<'a> {
         self.resolve(id, view).map(|resolved| resolved.converted.value)
     }
 
-    /// The values in force, by id.
-    pub fn all_values(&self) -> Vec<Option<ErasedValue>> {
-        let plain = self.precedence.plain_values().into_iter().zip(0..);
-        plain.map(|(value, id)| value.cloned().or_else(|| self.value(id, View::InForce))).collect()
-    }
-
     /// True if the setting needs a value after `reset_all`, and nothing gives it one.
     pub fn is_missing(&self, id: Id) -> bool {
         self.is_active(id, View::AfterReset) && self.resolve(id, View::AfterReset).is_none()

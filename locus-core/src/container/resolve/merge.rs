@@ -68,8 +68,7 @@ impl<'a> Inputs<'a> {
                 }
             }
             inputs.offers.push(offer);
-            let may_be_ignored = offer.is_lenient() && offer.value.is_none();
-            if inputs.base.is_some() || (inputs.replaces(&offer) && !may_be_ignored) {
+            if inputs.base.is_some() || (inputs.replaces(&offer) && !offer.may_be_ignored()) {
                 break;
             }
         }
@@ -139,7 +138,7 @@ impl<'a> Inputs<'a> {
             offer if offer.layer == LayerKind::Current => {
                 !self.edited.iter().any(|path| path.starts_with(&piece.fragment.path))
             }
-            offer => offer.is_lenient() && offer.value.is_none(),
+            offer => offer.may_be_ignored(),
         };
         let (mut ignored, mut warnings) = (HashSet::new(), Vec::<Problem>::new());
         loop {

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::draft::{Draft, Resolution, Resolved};
-use super::precedence::View;
+use super::precedence::{LayerKind, Place, View};
 use crate::container::notify::{Change, log_new_warnings};
 use crate::container::saved::UserChanges;
 use crate::problem::Problem;
 use crate::schema::compare::{Difference, difference};
-use crate::schema::{Converted, ErasedValue, Id};
+use crate::schema::{Converted, ErasedValue, Id, LayerValue, Spec};
 
 /// All lists are sorted by id.
 #[derive(Default)]
@@ -39,12 +39,8 @@ impl Plan {
             if draft.frozen(id).is_some() || draft.schema.switches(id).any(is_kept_off) {
                 continue;
             }
-            let Some(new) = draft.resolve(id, View::InForce) else { continue };
-            let (difference, change) = compare(&draft, id, draft.live_value(id), &new);
-            if difference != Difference::None {
-                plan.fingerprints.extend(draft.schema.spec(id).shape().map(|_| (id, new.converted.fingerprint)));
-                plan.values.push((id, new.converted.value));
-                plan.changes.extend(change);
+            if let Some(new) = draft.resolve(id, View::InForce) {
+                plan.add_value(id, draft.schema.spec(id), draft.live_value(id), new);
             }
         }
         plan.finish(draft)
@@ -53,11 +49,34 @@ impl Plan {
     /// The plan for new settings, whose first values are published with their slots.
     pub fn for_batch(draft: Draft<'_>, first_id: Id) -> Self {
         let mut plan = Self { first_id, ..Self::default() };
-        for (id, _) in draft.schema.iter().filter(|(_, spec)| spec.shape().is_some()) {
+        for id in draft.schema.with_shapes() {
             plan.add_merge_warnings(&draft, id);
             plan.fingerprints.push((id, draft.resolve(id, View::InForce).and_then(|new| new.converted.fingerprint)));
         }
         plan.finish(draft)
+    }
+
+    /// The plan for a transient value that goes straight into force, in place of `old`.
+    pub fn for_plain_set(id: Id, spec: &Spec, old: ErasedValue, new: &ErasedValue) -> Self {
+        let mut plan = Self::default();
+        plan.user.current.insert(id, Some(LayerValue::without_input(new.clone())));
+        let [old, new] = [old, new.clone()].map(|value| Converted { value, fingerprint: None });
+        plan.add_value(
+            id,
+            spec,
+            Some(old),
+            Resolved { converted: new, layer: LayerKind::Current, place: Place::Memory },
+        );
+        plan
+    }
+
+    fn add_value(&mut self, id: Id, spec: &Spec, old: Option<Converted>, new: Resolved<'_>) {
+        let (difference, change) = compare(id, spec, old, &new);
+        if difference != Difference::None {
+            self.fingerprints.extend(spec.shape().map(|_| (id, new.converted.fingerprint)));
+            self.values.push((id, new.converted.value));
+            self.changes.extend(change);
+        }
     }
 
     fn add_merge_warnings(&mut self, draft: &Draft<'_>, id: Id) {
@@ -75,7 +94,7 @@ impl Plan {
     pub fn default_changes(before: &Draft<'_>, after: &Draft<'_>, ids: &[Id]) -> Vec<Change> {
         let change = |&id: &Id| {
             let old = before.resolve(id, View::DefaultsOnly).map(|old| old.converted);
-            compare(after, id, old, &after.resolve(id, View::DefaultsOnly)?).1
+            compare(id, after.schema.spec(id), old, &after.resolve(id, View::DefaultsOnly)?).1
         };
         ids.iter().filter_map(change).collect()
     }
@@ -83,7 +102,7 @@ impl Plan {
     /// The change that a restart would make to a `restart` setting.
     pub fn pending_change(draft: &Draft<'_>, id: Id) -> Option<Change> {
         draft.frozen(id)?;
-        compare(draft, id, draft.live_value(id), &draft.resolve(id, View::InForce)?).1
+        compare(id, draft.schema.spec(id), draft.live_value(id), &draft.resolve(id, View::InForce)?).1
     }
 
     /// Moves the plan's findings into `resolution`, and logs the warnings that are new.
@@ -108,8 +127,7 @@ impl Plan {
     }
 }
 
-fn compare(draft: &Draft<'_>, id: Id, old: Option<Converted>, new: &Resolved<'_>) -> (Difference, Option<Change>) {
-    let spec = draft.schema.spec(id);
+fn compare(id: Id, spec: &Spec, old: Option<Converted>, new: &Resolved<'_>) -> (Difference, Option<Change>) {
     let difference = old.as_ref().map_or(Difference::Changed, |old| difference(spec.ty, old, &new.converted));
     let change = || Change::new(id, spec, old.map(|old| old.value), new.converted.value.clone(), new.place.origin());
     (difference, (difference == Difference::Changed).then(change))

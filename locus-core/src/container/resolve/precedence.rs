@@ -78,6 +78,11 @@ impl Offer<'_> {
     pub fn is_lenient(&self) -> bool {
         matches!(self.place, Place::Part(bound, _) if bound.part.is_lenient)
     }
+
+    /// True if the offer is lenient and has not been converted, so that it may still turn out to be bad.
+    pub fn may_be_ignored(&self) -> bool {
+        self.is_lenient() && self.value.is_none()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -169,7 +174,7 @@ impl<'a> Precedence<'a> {
     /// The value in force of each plain setting that the user has not set, by id. It is `None` for the
     /// other settings. One pass over the layers is much quicker than a search for each setting.
     pub fn plain_values(&self) -> Vec<Option<&'a ErasedValue>> {
-        let mut values: Vec<_> = self.schema.iter().map(|(_, spec)| spec.default.as_ref()).collect();
+        let mut values = self.schema.map(|spec| spec.default.as_ref());
         let mut needs_search: Vec<Id> = self.user.ids(&self.changes).collect();
         for (_, rank) in self.ranks.iter().rev() {
             if let Rank::Part(part) = *rank {
@@ -177,7 +182,7 @@ impl<'a> Precedence<'a> {
                 needs_search.extend(part.conflicting.keys());
             }
         }
-        needs_search.extend(self.schema.iter().filter(|(_, spec)| !spec.is_plain()).map(|(id, _)| id));
+        needs_search.extend(self.schema.unusual().filter(|(_, spec)| !spec.is_plain()).map(|(id, _)| id));
         needs_search.into_iter().for_each(|id| values[id as usize] = None);
         values
     }

@@ -1,6 +1,8 @@
 //! The values that the user has set, and those that an administrator enforces.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
 
 use super::record::{self, Record};
 use crate::container::notify::log_warnings;
@@ -11,8 +13,8 @@ use crate::value::{Node, Value};
 
 #[derive(Default)]
 pub(crate) struct UserValues {
-    current: HashMap<Id, LayerValue>,
-    enforced: HashMap<Id, LayerValue>,
+    current: FxHashMap<Id, LayerValue>,
+    enforced: FxHashMap<Id, LayerValue>,
     /// The warnings about each setting's saved value.
     warnings: BTreeMap<Id, Vec<Problem>>,
     /// The store as it was last seen, once it has been read.
@@ -23,8 +25,8 @@ pub(crate) struct UserValues {
 /// Changes to [`UserValues`] that are not committed yet. A value of `None` removes one.
 #[derive(Default)]
 pub(crate) struct UserChanges {
-    pub current: HashMap<Id, Option<LayerValue>>,
-    enforced: HashMap<Id, Option<LayerValue>>,
+    pub current: FxHashMap<Id, Option<LayerValue>>,
+    enforced: FxHashMap<Id, Option<LayerValue>>,
     warnings: BTreeMap<Id, Vec<Problem>>,
     /// The saved values that have just turned out to be bad.
     pub refused: Vec<Problem>,
@@ -59,6 +61,10 @@ impl UserValues {
 
     pub fn enforced<'a>(&'a self, changes: &'a UserChanges, id: Id) -> Option<&'a LayerValue> {
         changes.enforced.get(&id).map_or_else(|| self.enforced.get(&id), Option::as_ref)
+    }
+
+    pub fn is_enforced(&self, id: Id) -> bool {
+        self.enforced.contains_key(&id)
     }
 
     /// The settings that may have a current or an enforced value.

@@ -29,25 +29,26 @@ impl Slot {
     }
 
     /// The slots of a batch with these first values. A batch's structs come before its other settings.
-    pub fn for_batch(schema: &Schema, roots: &[Root], values: &[Option<ErasedValue>]) -> Vec<Option<Self>> {
+    pub fn for_batch(schema: &Schema, roots: &[Root], values: &[Option<&ErasedValue>]) -> Vec<Option<Self>> {
         let mut slots = Vec::with_capacity(values.len());
         roots.iter().for_each(|root| Self::for_struct(root.meta, values, &mut slots));
         let others = (slots.len() as Id..).zip(&values[slots.len()..]);
-        slots.extend(others.map(|(id, value)| value.as_ref().map(|value| Self::new(schema.spec(id), value))));
+        slots.extend(others.map(|(id, value)| value.map(|value| Self::new(schema.spec(id), value))));
         slots
     }
 
     /// Adds a struct's slots, laid out as its handle reads them.
-    fn for_struct(meta: &Meta, values: &[Option<ErasedValue>], slots: &mut Vec<Option<Self>>) {
+    fn for_struct(meta: &Meta, values: &[Option<&ErasedValue>], slots: &mut Vec<Option<Self>>) {
         let words: Arc<[AtomicU64]> = (0..meta.words).map(|_| AtomicU64::new(0)).collect();
         let mut index = 0;
         for member in meta.members {
-            match (member, values.get(slots.len()).and_then(Option::as_ref)) {
+            match (member, values.get(slots.len()).copied().flatten()) {
                 (Member::Nested(nested), _) => Self::for_struct(nested.meta, values, slots),
                 (Member::Setting(field), value) if field.word => {
-                    let slot = Self::InArray(Arc::clone(&words), index);
-                    value.inspect(|value| slot.set(value));
-                    slots.push(Some(slot));
+                    if let Some(ErasedValue::Word(bits)) = value {
+                        words[index as usize].store(*bits, Release);
+                    }
+                    slots.push(Some(Self::InArray(Arc::clone(&words), index)));
                     index += 1;
                 }
                 (Member::Setting(field), value) => slots.push(value.map(|value| Self::Cell((field.ty.cell)(value)))),
