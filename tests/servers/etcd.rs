@@ -1,11 +1,12 @@
 //! Reading and following a prefix, against one real member.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use locus::ProblemKind::{DuplicateKey, OutOfRange, Syntax, Unavailable, UnknownKey};
 use locus::source::{EtcdSource, inspect};
-use locus::{Limits, ProblemKind, Value};
+use locus::{Container, Limits, ProblemKind, Value, readonly};
 
 use crate::support::cluster::Cluster;
 use crate::support::relay::Relay;
@@ -31,6 +32,25 @@ fn keys_under_the_prefix_are_settings_and_values_are_text() {
     assert_eq!(load(cluster.source().strict()).unwrap_err().kind(), UnknownKey);
     cluster.ctl("put /app/db.pool_size 1");
     assert_eq!(load(cluster.source()).unwrap_err().kind(), DuplicateKey);
+}
+
+#[test]
+fn a_key_may_lead_into_a_value() {
+    let Some(cluster) = Cluster::new(1) else { return };
+    cluster.transact("put /app/limits/form 8\nput /app/ports/1 81");
+    let limits = readonly::<BTreeMap<String, u16>>("limits").default(BTreeMap::from([("form", 1), ("json", 2)]));
+    let settings = [limits, readonly::<Vec<u16>>("ports").default([70, 71])];
+    let container = Container::builder("test.servers").register(settings).source(cluster.source()).load().unwrap();
+    let get = |key| container.get::<u16>(key).unwrap();
+    assert_eq!(["limits.form", "limits.json", "ports.0", "ports.1"].map(get), [8, 2, 70, 81]);
+    assert_eq!(container.origin("limits.form").unwrap().name(), "etcd:/app/limits/form");
+
+    cluster.transact("put /app/limits/json 9\ndel /app/limits/form");
+    eventually("both parts change", || ["limits.form", "limits.json"].map(get) == [1, 9]);
+    cluster.ctl("put /app/limits/json many");
+    let error = container.reload().unwrap_err().to_string();
+    assert!(error.contains("`limits.json`") && error.contains("etcd:/app/limits/json"), "{error}");
+    assert_eq!(get("limits.json"), 9);
 }
 
 #[test]

@@ -10,4 +10,5 @@ mod folders;
 mod lifetime;
 mod links;
 mod mounted;
+mod shapes;
 mod unfinished;
