@@ -46,7 +46,7 @@ impl From<Problem> for ValueProblem {
 
 impl Spec {
     /// Converts and validates. `None` means unset: the text is empty, and the type has no empty value.
-    #[inline(always)]
+    #[inline]
     pub fn convert(
         &self,
         node: &Node<'_>,
@@ -57,6 +57,13 @@ impl Spec {
             Ok(value) if !notes.has_warnings() && self.is_certainly_valid(&value) => Ok(Some(value)),
             outcome => self.finish_conversion(node, outcome, notes, warnings),
         }
+    }
+
+    /// The value, if one reading gives a valid one with no warning. It is quicker than `convert`, as it explains nothing.
+    #[inline(never)]
+    pub fn convert_at_first_try(&self, node: &Node<'_>) -> Option<ErasedValue> {
+        let value = self.ty.read_once(node)?;
+        (self.is_certainly_valid(&value) || self.validate(&value).is_ok()).then_some(value)
     }
 
     #[inline(never)]

@@ -127,6 +127,11 @@ impl KeyHash {
 }
 
 fn same_normalized_name(a: &str, b: &str) -> bool {
+    // Most variables are their key in upper case, with `_` for each dot.
+    let is_same_byte = |(a, b): (u8, u8)| a.eq_ignore_ascii_case(&b) || (a, b) == (b'.', b'_');
+    if a.len() == b.len() && a.bytes().zip(b.bytes()).all(is_same_byte) {
+        return true;
+    }
     match a.is_ascii() && b.is_ascii() {
         true => normalized_ascii(a).eq(normalized_ascii(b)),
         false => normalized_name(a).eq(normalized_name(b)),

@@ -193,6 +193,14 @@ impl Type {
         }
     }
 
+    /// `None` if the node is refused, gives a warning, or may need a second reading.
+    #[inline]
+    pub(super) fn read_once(&self, node: &Node<'_>) -> Option<ErasedValue> {
+        let mut notes = ReadNotes::default();
+        let value = (self.read)(Reader::new(node, &notes)).ok()?;
+        (!notes.has_warnings() && !notes.buffered.get()).then_some(value)
+    }
+
     /// The slow path, for a value that failed or that serde buffered.
     #[cold]
     fn read_again(

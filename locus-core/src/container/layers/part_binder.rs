@@ -108,8 +108,7 @@ impl<'b, 's> PartBinder<'b, 's> {
         if !spec.is_plain() || self.given_whole[id as usize].is_some() {
             return false;
         }
-        let mut warnings = Vec::new();
-        let (Ok(Some(value)), []) = (spec.convert(node, &mut warnings), &warnings[..]) else { return false };
+        let Some(value) = spec.convert_at_first_try(node) else { return false };
         self.given_whole[id as usize] = Some(at);
         self.bound.scalars.push(ScalarValue { id, at, value });
         true
