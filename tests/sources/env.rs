@@ -84,3 +84,12 @@ fn text_that_is_not_utf8_matters_only_in_a_settings_own_variable() {
         },
     );
 }
+
+/// Such a file has the size 0, and gives nothing after its first read.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_in_proc_is_read_whole() {
+    let path = "/proc/sys/kernel/pid_max";
+    let app = load(EnvSource::new("APP").variables([("APP_NAME_FILE", path)])).unwrap();
+    assert_eq!(app.name().as_str(), std::fs::read_to_string(path).unwrap().trim());
+}

@@ -78,15 +78,19 @@ impl Limits {
         if size_hint > max_size {
             return Ok(None);
         }
-        let mut bytes = vec![0; size_hint as usize + 1];
-        let length = match file.read(&mut bytes) {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
-            outcome => outcome?,
-        };
-        bytes.truncate(length);
+        let mut bytes = Vec::new();
+        // A pipe and the files in /proc have the size 0. Some of those files give only one read, which must not be short.
+        if size_hint > 0 {
+            bytes = vec![0; size_hint as usize + 1];
+            let length = match file.read(&mut bytes) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+                outcome => outcome?,
+            };
+            bytes.truncate(length);
+        }
         // A read that stops at the file's size, with room for more, has reached the end.
-        if length == 0 || length as u64 != size_hint {
-            file.take(max_size + 1 - length as u64).read_to_end(&mut bytes)?;
+        if size_hint == 0 || bytes.len() as u64 != size_hint {
+            file.take(max_size + 1 - bytes.len() as u64).read_to_end(&mut bytes)?;
         }
         Ok((bytes.len() <= self.size).then_some(bytes))
     }
