@@ -59,6 +59,7 @@ impl<'s> Names<'s> {
         let mut aliases = Vec::new();
         let key_hash = |spec: &Spec| spec.key_hash.map_or_else(|| normalized_hash(&spec.key), NonZeroU32::get);
         let mut links = schema.map(|spec| (key_hash(spec), END_OF_CHAIN));
+        // Another thread may have registered settings since `links` was made.
         for (id, spec) in schema.unusual().take_while(|(id, _)| (*id as usize) < links.len()) {
             aliases.extend(spec.aliases().iter().map(|alias| NameMatch { id, spec, alias: Some(alias) }));
         }

@@ -90,8 +90,7 @@ impl<'b, 's> PartBinder<'b, 's> {
         }
     }
 
-    /// The short path for most of a file's keys: a good, typed scalar for a plain setting. Returns
-    /// false, having changed nothing, in any other case.
+    /// Tries [`give_plain`](Self::give_plain) for a file's typed scalar whose key is spelled exactly.
     #[inline]
     fn give_next_plain(&mut self, section: &mut String, Entry { key, node, .. }: &Entry<'_>) -> bool {
         let is_typed = matches!(node.kind, NodeKind::Bool(_) | NodeKind::Text(_, Style::Quoted | Style::Number));
@@ -102,7 +101,8 @@ impl<'b, 's> PartBinder<'b, 's> {
         self.give_plain(id, spec, node, node.at)
     }
 
-    /// Gives a scalar that converts with no warning to a plain setting that has no value yet, or else returns false.
+    /// The short path for most values: a good one for a plain setting that has none yet. Returns
+    /// false, having changed nothing, in any other case.
     #[inline(always)]
     fn give_plain(&mut self, id: Id, spec: &Spec, node: &Node<'_>, at: u32) -> bool {
         if !spec.is_plain() || self.given_whole[id as usize].is_some() {
@@ -252,8 +252,8 @@ impl<'b, 's> PartBinder<'b, 's> {
 
     /// Gives `node` to a setting, or to the part of it at `path`.
     pub fn give(&mut self, found: NameMatch<'s>, path: Vec<Step>, node: &Node<'_>, at: u32) {
-        let is_as_written = found.spec.is_plain() && !(self.is_ini() || node.is_deeper_than(self.limits.depth));
-        if is_as_written && self.give_plain(found.id, found.spec, node, at) {
+        let may_be_plain = found.spec.is_plain() && !(self.is_ini() || node.is_deeper_than(self.limits.depth));
+        if may_be_plain && self.give_plain(found.id, found.spec, node, at) {
             return;
         }
         let receiver = if path.is_empty() { shorthand::receiver(self.names.schema, found, node) } else { Some(found) };
