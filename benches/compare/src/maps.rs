@@ -36,9 +36,22 @@ impl Layers {
         Ok(self.files.iter().fold(builder, |builder, file| builder.source(FileSource::new(file))).load()?)
     }
 
+    /// The same work with no settings library. It shows how the machine's caches treat the two sizes.
+    pub fn load_by_hand(&self) -> Result<Map> {
+        let mut merged = Map::new();
+        for file in &self.files {
+            let tables: HashMap<String, Map> = toml::from_str(&std::fs::read_to_string(file)?)?;
+            for (key, fields) in tables.into_values().flatten() {
+                merged.entry(key).or_default().extend(fields);
+            }
+        }
+        Ok(merged)
+    }
+
     pub fn check(&self, container: &Container) -> Result {
         let map = container.get::<Map>("map")?;
         assert!(map.len() == self.count && map.values().all(|entry| entry.len() == 3));
+        assert!(map == self.load_by_hand()?);
         Ok(())
     }
 }

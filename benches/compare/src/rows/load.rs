@@ -73,6 +73,8 @@ pub fn merge(folder: &Path) -> Result<Vec<Row>> {
         layers.check(&layers.load()?)?;
     }
     let times = compare(sizes.each_ref().map(|layers| calls(false, || layers.load().unwrap())));
-    let row = Row::timed("Three layers of a 100,000-entry map: load", &times, &["10,000 entries"]);
+    let by_hand = compare(sizes.each_ref().map(|layers| calls(false, || layers.load_by_hand().unwrap())));
+    let beside = ["10,000 entries", "toml + serde by hand", "by hand, 10,000 entries"];
+    let row = Row::timed("Three layers of a 100,000-entry map: load", &[times, by_hand].concat(), &beside);
     Ok(vec![row.must_reach(Target::Times(12.0))])
 }
