@@ -1,13 +1,11 @@
 //! Walks the lists, tables and enum variants that a [`Reader`] meets.
 
-use std::collections::HashSet;
-
 use serde::de::value::StrDeserializer;
 use serde::de::{DeserializeSeed, Deserializer, EnumAccess, Error, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::buffered::TYPED_KEY;
 use super::spelling::find_spelling;
-use super::{ConversionError, Entry, Node, NodeKind, Reader, Style, UnknownField};
+use super::{ConversionError, Entry, KeyIndex, Node, NodeKind, Reader, Style, UnknownField};
 
 pub(super) fn list<'de, V: Visitor<'de>>(
     outer: Reader<'_>,
@@ -55,11 +53,14 @@ pub(super) fn map<'de, V: Visitor<'de>>(
 }
 
 fn refuse_repeats(entries: &[Entry<'_>]) -> Result<(), ConversionError> {
-    let mut seen = HashSet::with_capacity(entries.len());
-    match entries.iter().find(|entry| !seen.insert(&*entry.key)) {
-        Some(entry) => Err(ConversionError::repeated(entry.at).inside(format_args!(".{}", entry.key))),
-        None => Ok(()),
+    let mut index = KeyIndex::default();
+    for (position, entry) in entries.iter().enumerate() {
+        if index.find(&entries[..position], &entry.key).is_some() {
+            return Err(ConversionError::repeated(entry.at).inside(format_args!(".{}", entry.key)));
+        }
+        index.add_last(&entries[..=position]);
     }
+    Ok(())
 }
 
 struct Entries<'r> {

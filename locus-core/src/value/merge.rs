@@ -6,8 +6,9 @@
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+use super::merge_tree::{Table, Tree, declared_key, field_text};
 use super::path::{self, Step};
-use super::spelling::{fold, same_spelling};
+use super::spelling::same_spelling;
 use super::trial::{Parent, Position, TryRead};
 use super::{ConversionError, Entry, Node, NodeKind, Shape, Style};
 
@@ -23,27 +24,6 @@ pub enum MergeRule {
     Append,
     /// Items with the same value of this field are joined as tables, and the others are appended.
     ByField(Cow<'static, str>),
-}
-
-/// A table with more entries is a map, and is not searched for an enum's tag.
-const MAX_VARIANT_FIELDS: usize = 64;
-
-/// A node whose tables and lists are opened only where a layer changes them.
-#[derive(Clone)]
-enum Tree<'a> {
-    Closed(Node<'a>),
-    Table(u32, Box<Table<'a>>),
-    List(u32, Vec<Tree<'a>>),
-}
-
-#[derive(Clone, Default)]
-struct Table<'a> {
-    /// The key, its number and its value; `None` once removed.
-    entries: Vec<Option<(Cow<'a, str>, u32, Tree<'a>)>>,
-    by_key: HashMap<Cow<'a, str>, usize>,
-    /// Covers the first `folded` entries. It is built only when a variable needs it.
-    by_folded_key: HashMap<String, usize>,
-    folded: usize,
 }
 
 pub(crate) struct Merger<'r, 'a> {
@@ -168,7 +148,7 @@ impl<'a> Context<'_, 'a> {
             return Ok(());
         }
         let can_be_empty = matches!(inner, Shape::Text | Shape::List(_) | Shape::Option(_));
-        if rest.is_empty() && node.kind.is_empty_text() && !can_be_empty && table.by_key.contains_key(&key) {
+        if rest.is_empty() && node.kind.is_empty_text() && !can_be_empty && table.get(&key).is_some() {
             return Ok(());
         }
         let is_nested = !rest.is_empty() || node.is_container();
@@ -223,11 +203,14 @@ impl<'a> Context<'_, 'a> {
 
     /// Drops the weaker layers' entries if giving `key` chooses another variant of an enum.
     fn drop_other_variant(&self, table: &mut Table<'a>, key: &str, value: Option<&Node<'a>>, shape: &Shape) {
+        if !matches!(shape.innermost(), Shape::Enum(_)) && !shape.may_be_tagged() {
+            return;
+        }
         let changes_variant = match (shape.innermost(), table.get(key), value.and_then(Node::scalar_text)) {
             (Shape::Enum(_), existing, _) => existing.is_none(),
-            (_, Some((_, Tree::Closed(old))), Some(new)) if shape.may_be_tagged() => {
+            (_, Some((_, Tree::Closed(old))), Some(new)) => {
                 old.scalar_text().is_some_and(|old| !same_spelling(&old, &new))
-                    && table.by_key.len() <= MAX_VARIANT_FIELDS
+                    && table.may_be_variant()
                     && self.position.is_tag(self.read, key, table.possible_tags(key, shape))
             }
             _ => false,
@@ -241,131 +224,5 @@ impl<'a> Context<'_, 'a> {
                 }
             }
         }
-    }
-}
-
-/// A struct's field in the spelling that the struct declares, so that all layers agree on it.
-fn declared_key<'a>(key: Cow<'a, str>, shape: &Shape) -> Cow<'a, str> {
-    shape.entry(&key).and_then(|(declared, _)| declared).map_or(key, Cow::Borrowed)
-}
-
-fn field_text(item: &Node<'_>, field: &str) -> Option<String> {
-    let NodeKind::Map(entries) = &item.kind else { return None };
-    entries.iter().find(|entry| same_spelling(&entry.key, field))?.node.scalar_text().map(Cow::into_owned)
-}
-
-impl<'a> Tree<'a> {
-    const NULL: Self = Self::Closed(Node { at: Node::NO_OFFSET, kind: NodeKind::Null });
-
-    fn is_null(&self) -> bool {
-        matches!(self, Self::Closed(Node { kind: NodeKind::Null, .. }))
-    }
-
-    fn is_list(&self) -> bool {
-        matches!(self, Self::List(..) | Self::Closed(Node { kind: NodeKind::List(_), .. }))
-    }
-
-    fn field_text(&self, field: &str) -> Option<String> {
-        match self {
-            Self::Closed(node) => field_text(node, field),
-            opened => field_text(&opened.clone().close(), field),
-        }
-    }
-
-    /// The tree as a table, which from now on counts as given at `at`. Any other value is replaced.
-    fn open_table(&mut self, at: u32, shape: &Shape) -> Result<&mut Table<'a>, ConversionError> {
-        let mut table = Box::<Table<'a>>::default();
-        match std::mem::replace(self, Self::NULL) {
-            Self::Table(_, open) => table = open,
-            Self::Closed(Node { kind: NodeKind::Map(entries), .. }) => {
-                for entry in entries {
-                    let key = declared_key(entry.key, shape);
-                    if table.by_key.contains_key(&key) {
-                        return Err(ConversionError::repeated(entry.at).inside(format_args!(".{key}")));
-                    }
-                    *table.entry(key, entry.at) = Self::Closed(entry.node);
-                }
-            }
-            _ => {}
-        }
-        *self = Self::Table(at, table);
-        let Self::Table(_, table) = self else { unreachable!("assigned on the line above") };
-        Ok(table)
-    }
-
-    fn open_list(&mut self, at: u32) -> &mut Vec<Self> {
-        let items = match std::mem::replace(self, Self::NULL) {
-            Self::List(_, items) => items,
-            Self::Closed(Node { kind: NodeKind::List(items), .. }) => items.into_iter().map(Self::Closed).collect(),
-            _ => Vec::new(),
-        };
-        *self = Self::List(at, items);
-        let Self::List(_, items) = self else { unreachable!("assigned on the line above") };
-        items
-    }
-
-    fn close(self) -> Node<'a> {
-        match self {
-            Self::Closed(node) => node,
-            Self::List(at, items) => Node { at, kind: NodeKind::List(items.into_iter().map(Self::close).collect()) },
-            Self::Table(at, table) => {
-                let entries = table.entries.into_iter().flatten();
-                let entries = entries.map(|(key, at, tree)| Entry { key, at, node: tree.close() });
-                Node { at, kind: NodeKind::Map(entries.collect()) }
-            }
-        }
-    }
-}
-
-impl<'a> Table<'a> {
-    fn get(&self, key: &str) -> Option<(u32, &Tree<'a>)> {
-        self.entries[*self.by_key.get(key)?].as_ref().map(|(_, at, tree)| (*at, tree))
-    }
-
-    /// The value under `key`, which is null if the key is new.
-    fn entry(&mut self, key: Cow<'a, str>, at: u32) -> &mut Tree<'a> {
-        let index = *self.by_key.entry(key.clone()).or_insert(self.entries.len());
-        if index == self.entries.len() {
-            self.entries.push(None);
-        }
-        let (_, key_at, tree) = self.entries[index].get_or_insert((key, at, Tree::NULL));
-        *key_at = at;
-        tree
-    }
-
-    fn remove(&mut self, key: &str) {
-        if let Some(index) = self.by_key.remove(key) {
-            self.entries[index] = None;
-        }
-    }
-
-    /// The key that a variable's step names in another letter case, or with `_` for punctuation.
-    fn existing_key(&mut self, step: &Step, shape: &Shape) -> Option<Cow<'a, str>> {
-        if !step.any_case || self.by_key.contains_key(step.name.as_str()) {
-            return None;
-        }
-        let spelling = |key: &str| match shape.is_opaque() {
-            true => fold(key).collect(),
-            false => key.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_"),
-        };
-        for (index, entry) in self.entries.iter().enumerate().skip(self.folded) {
-            self.by_folded_key.extend(entry.as_ref().map(|(key, ..)| (spelling(key), index)));
-        }
-        self.folded = self.entries.len();
-        self.entries[*self.by_folded_key.get(&spelling(&step.name))?].as_ref().map(|(key, ..)| key.clone())
-    }
-
-    /// The text entries beside `key`. A trial needs them to get into the right variant.
-    fn possible_tags(&self, key: &str, shape: &Shape) -> Vec<Entry<'a>> {
-        if !shape.may_be_tagged() || self.entries.len() > MAX_VARIANT_FIELDS {
-            return Vec::new();
-        }
-        let text_entry = |(other, at, tree): &(Cow<'a, str>, u32, Tree<'a>)| match tree {
-            Tree::Closed(node @ Node { kind: NodeKind::Text(..), .. }) if other != key => {
-                Some(Entry { key: other.clone(), at: *at, node: node.clone() })
-            }
-            _ => None,
-        };
-        self.entries.iter().flatten().filter_map(text_entry).collect()
     }
 }

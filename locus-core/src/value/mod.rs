@@ -4,7 +4,9 @@ mod access;
 pub(crate) mod bare;
 pub(crate) mod buffered;
 mod conversion_error;
+mod key_index;
 mod merge;
+mod merge_tree;
 mod model;
 mod node;
 pub(crate) mod path;
@@ -21,6 +23,7 @@ mod writer;
 
 pub(crate) use conversion_error::Cause;
 pub use conversion_error::ConversionError;
+pub(crate) use key_index::KeyIndex;
 pub use merge::MergeRule;
 pub(crate) use merge::Merger;
 pub use model::Value;

@@ -238,6 +238,21 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Calls `visit` with each offset, in the order that [`renumbered`](Self::renumbered) meets them.
+    pub fn visit_offsets(&self, visit: &mut dyn FnMut(u32)) {
+        visit(self.at);
+        match &self.kind {
+            NodeKind::List(items) => items.iter().for_each(|item| item.visit_offsets(visit)),
+            NodeKind::Map(entries) => {
+                for entry in entries {
+                    visit(entry.at);
+                    entry.node.visit_offsets(visit);
+                }
+            }
+            _ => {}
+        }
+    }
+
     /// A copy that borrows this node's text, with each offset replaced by what `renumber` returns.
     pub fn renumbered(&self, renumber: &mut dyn FnMut(u32) -> u32) -> Node<'_> {
         let at = renumber(self.at);

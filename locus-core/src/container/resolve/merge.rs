@@ -31,11 +31,22 @@ pub(super) struct Inputs<'a> {
     edited: &'a [Vec<Step>],
 }
 
-/// One fragment, with its nodes numbered.
+/// One fragment, and the number of its first node.
 struct Piece<'a> {
     offer: usize,
     fragment: &'a Fragment,
-    node: Node<'a>,
+    number: u32,
+}
+
+impl<'a> Piece<'a> {
+    /// The fragment's node, with numbers in place of its offsets.
+    fn node(&self) -> Node<'a> {
+        let mut next = self.number;
+        self.fragment.node.renumbered(&mut |_| {
+            next += 1;
+            next - 1
+        })
+    }
 }
 
 /// The pieces in order of strength, and the piece and the offset of each numbered node.
@@ -93,11 +104,9 @@ impl<'a> Inputs<'a> {
         let (mut pieces, mut places) = (Vec::new(), Vec::new());
         for (index, offer) in self.offers.iter().enumerate() {
             for fragment in offer.fragments.iter().chain(self.base.as_ref().filter(|_| index == 0)) {
-                let node = fragment.node.renumbered(&mut |at| {
-                    places.push((pieces.len() as u32, at));
-                    places.len() as u32 - 1
-                });
-                pieces.push(Piece { offer: index, fragment, node });
+                let number = places.len() as u32;
+                fragment.node.visit_offsets(&mut |at| places.push((pieces.len() as u32, at)));
+                pieces.push(Piece { offer: index, fragment, number });
             }
         }
         Numbered { pieces, places }
@@ -113,9 +122,9 @@ impl<'a> Inputs<'a> {
         let read = |reader: crate::value::Reader<'_>| self.spec.ty.try_read(reader);
         let mut merger = Merger::new(self.spec.shape().unwrap_or(&Shape::Any), &read);
         for of_offer in pieces.chunk_by(|a, b| a.offer == b.offer) {
-            merger.start_layer(of_offer[0].node.at);
-            for piece in of_offer.iter().filter(|piece| !ignored.contains(&piece.node.at)) {
-                let mut node = piece.node.clone();
+            merger.start_layer(of_offer[0].number);
+            for piece in of_offer.iter().filter(|piece| !ignored.contains(&piece.number)) {
+                let mut node = piece.node();
                 if !ignored.is_empty() {
                     node.retain(&|number| !ignored.contains(&number));
                 }
@@ -133,7 +142,7 @@ impl<'a> Inputs<'a> {
         let piece_of = |number: u32| &pieces[places[number as usize].0 as usize];
         let offer_of = |number: u32| &self.offers[piece_of(number).offer];
         let origin = |number: u32| offer_of(number).place.inside(places[number as usize].1).origin();
-        let strongest = pieces.last().map_or(0, |piece| piece.node.at);
+        let strongest = pieces.last().map_or(0, |piece| piece.number);
         let can_ignore = |piece: &Piece<'_>| match &self.offers[piece.offer] {
             offer if offer.layer == LayerKind::Current => {
                 !self.edited.iter().any(|path| path.starts_with(&piece.fragment.path))
@@ -143,7 +152,7 @@ impl<'a> Inputs<'a> {
         let (mut ignored, mut warnings) = (HashSet::new(), Vec::<Problem>::new());
         loop {
             let offers_left =
-                pieces.iter().rfind(|piece| !ignored.contains(&piece.node.at)).map_or(0, |piece| piece.offer + 1);
+                pieces.iter().rfind(|piece| !ignored.contains(&piece.number)).map_or(0, |piece| piece.offer + 1);
             let ignored_offers = self.offers.len() - offers_left;
             if offers_left == 0 && !warnings.is_empty() {
                 let nothing_left = || warnings[0].clone().with_note("nothing else gives the setting a value");
@@ -176,11 +185,11 @@ impl<'a> Inputs<'a> {
             let at_fault =
                 failure.at.filter(|number| can_ignore(piece_of(*number)) && ignored.len() < MAX_IGNORED_PARTS);
             let mut left =
-                pieces.iter().rev().filter(|piece| can_ignore(piece) && !ignored.contains(&piece.node.at)).peekable();
+                pieces.iter().rev().filter(|piece| can_ignore(piece) && !ignored.contains(&piece.number)).peekable();
             let to_ignore: Vec<u32> = match (at_fault, left.peek().map(|piece| piece.offer)) {
                 (Some(number), _) if !ignored.contains(&number) => vec![number],
                 (_, Some(offer)) if self.edited.is_empty() || self.offers[offer].is_lenient() => {
-                    left.filter(|piece| piece.offer == offer).map(|piece| piece.node.at).collect()
+                    left.filter(|piece| piece.offer == offer).map(|piece| piece.number).collect()
                 }
                 _ => return Err(failure.problem.at(origin(failure.at.unwrap_or(strongest)))),
             };

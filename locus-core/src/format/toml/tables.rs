@@ -1,7 +1,6 @@
 //! TOML's rules on which tables may be defined, extended and reopened.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::mem;
 
 use crate::format::Input;
@@ -9,10 +8,8 @@ use crate::format::budget::Budget;
 use crate::format::cursor::{fitted, push};
 use crate::problem::wording::shortened;
 use crate::problem::{Problem, ProblemKind};
-use crate::value::{Entry, Node, NodeKind};
+use crate::value::{Entry, KeyIndex, Node, NodeKind};
 
-/// Up to this many entries, comparing keys is quicker than hashing them.
-const MAX_LINEAR_SEARCH: usize = 32;
 /// In an input below this size, tables are preallocated and never shrunk. That trades a little
 /// memory for a fifth of the parsing time.
 const SMALL_INPUT: usize = 1 << 16;
@@ -37,22 +34,11 @@ pub(super) struct Tables<'a> {
 
 struct Table<'a> {
     entries: Vec<Entry<'a>>,
-    /// Boxed because few tables have one, and there may be millions.
-    #[allow(clippy::box_collection)]
-    index: Option<Box<HashMap<Cow<'a, str>, usize>>>,
+    index: KeyIndex,
     /// The table and the entry that hold this one, to name it in a problem.
     parent: Option<(u32, u32)>,
     level: u16,
     definition: Definition,
-}
-
-impl<'a> Table<'a> {
-    /// Adds the key of the next entry to the hash index, which is built on first use.
-    #[inline(never)]
-    fn index(&mut self, key: Cow<'a, str>) {
-        let keys = || Box::new(self.entries.iter().map(|entry| entry.key.clone()).zip(0..).collect());
-        self.index.get_or_insert_with(keys).insert(key, self.entries.len());
-    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -82,7 +68,7 @@ impl<'a> Tables<'a> {
         let entries = Vec::with_capacity(if id < MAX_PREALLOCATED_TABLES && self.is_small_input() { 12 } else { 0 });
         self.open.push(Table {
             entries,
-            index: None,
+            index: KeyIndex::default(),
             parent: None,
             level: level as u16,
             definition: Definition::Header,
@@ -187,20 +173,15 @@ impl<'a> Tables<'a> {
     #[inline(always)]
     fn find(&self, table: TableId, key: &Key<'a>) -> Option<usize> {
         let table = &self.open[table];
-        match &table.index {
-            Some(index) => index.get(&key.name).copied(),
-            None => table.entries.iter().position(|entry| entry.key == key.name),
-        }
+        table.index.find(&table.entries, &key.name)
     }
 
     #[inline(always)]
     pub fn add(&mut self, table: TableId, key: Key<'a>, node: Node<'a>) -> usize {
         let table = &mut self.open[table];
         let position = table.entries.len();
-        if position >= MAX_LINEAR_SEARCH {
-            table.index(key.name.clone());
-        }
         push(&mut table.entries, Entry { key: key.name, at: key.at, node });
+        table.index.add_last(&table.entries);
         position
     }
 
