@@ -33,7 +33,7 @@ impl<T: DeserializeOwned + Clone + Send + Sync + 'static> ReadableValue for T {}
     note = "a saved setting's type needs `#[derive(Clone, serde::Serialize, serde::Deserialize)]`, and must be `Send + Sync + 'static`",
     note = "for another crate's type, write `#[setting(from_str)]` or `#[setting(with = module)]`, or remove `persistence`"
 )]
-pub trait SettingValue: ReadableValue + Serialize {}
+pub trait SettingValue: Serialize + DeserializeOwned + Clone + Send + Sync + 'static {}
 
 #[diagnostic::do_not_recommend]
 impl<T: Serialize + DeserializeOwned + Clone + Send + Sync + 'static> SettingValue for T {}
