@@ -82,6 +82,23 @@ fn a_secret_in_a_merged_map_stays_hidden() {
 }
 
 #[test]
+fn an_error_inside_a_secret_map_says_that_a_part_is_wrong_and_hides_its_key() {
+    #[derive(Clone, Serialize, Deserialize)]
+    struct Login {
+        port: u16,
+        password: Secret<String>,
+    }
+    let error = |json: &str| {
+        let setting = locus::readonly::<BTreeMap<String, Login>>("it").merge();
+        let builder = locus::Container::builder("test").register(setting).source(text("a.json", json));
+        builder.load().unwrap_err().to_string()
+    };
+    let in_part = error(r#"{"it": {"main": {"port": 99999, "password": "x"}}}"#);
+    assert_eq!(in_part, "a.json:1:26: `it.<hidden>` must be a whole number from 0 to 65535, but is not");
+    says(error(r#"{"it": 1}"#), &["`it` must be a table"]);
+}
+
+#[test]
 fn a_run_time_setting_merges_too() {
     let container = locus::Container::builder("test")
         .source(text("a.json", r#"{"it": {"a": 1}}"#))

@@ -26,8 +26,11 @@ impl Spec {
     pub fn conversion_problem(&self, error: ConversionError) -> Problem {
         let details = *error.0;
         let secret = self.secret || details.secret;
-        // The keys of a secret map are secret too.
-        let path = if secret { String::new() } else { shortened(&details.path.concat()).into_owned() };
+        let path = match details.path.concat() {
+            // The keys of a secret map are secret too.
+            path if secret && !path.is_empty() => format!(".{HIDDEN}"),
+            path => shortened(&path).into_owned(),
+        };
         let found = match details.found {
             Some((Some(_), _)) if secret => HIDDEN.to_owned(),
             Some((Some(written), _)) => shortened(&written).into_owned(),
