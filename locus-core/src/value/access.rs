@@ -56,7 +56,7 @@ fn refuse_repeats(entries: &[Entry<'_>]) -> Result<(), ConversionError> {
     let mut index = KeyIndex::default();
     for (position, entry) in entries.iter().enumerate() {
         if index.find(&entries[..position], &entry.key).is_some() {
-            return Err(ConversionError::repeated(entry.at).inside(format_args!(".{}", entry.key)));
+            return Err(ConversionError::repeated(&entry.key, entry.at));
         }
         index.add_last(&entries[..=position]);
     }

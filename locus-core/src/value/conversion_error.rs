@@ -47,9 +47,9 @@ impl ConversionError {
         Self(Box::new(Details { expected: Some(what.into()), ..Details::default() }))
     }
 
-    pub(crate) fn repeated(at: u32) -> Self {
+    pub(crate) fn repeated(key: &str, at: u32) -> Self {
         let at = (at != Node::NO_OFFSET).then_some(at);
-        Self(Box::new(Details { cause: Cause::RepeatedKey, at, ..Details::default() }))
+        Self(Box::new(Details { cause: Cause::RepeatedKey, at, ..Details::default() })).inside(format_args!(".{key}"))
     }
 
     pub(crate) fn with_hint(mut self, hint: Option<impl Into<String>>) -> Self {
@@ -141,7 +141,7 @@ impl serde::de::Error for ConversionError {
     }
 
     fn duplicate_field(field: &'static str) -> Self {
-        Self::repeated(Node::NO_OFFSET).inside(format_args!(".{field}"))
+        Self::repeated(field, Node::NO_OFFSET)
     }
 }
 

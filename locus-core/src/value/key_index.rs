@@ -52,7 +52,8 @@ impl KeyIndex {
         }
     }
 
-    /// Forgets the entry at `position`, which had this key.
+    /// Forgets the entry at `position`, which had this key. `find` would skip it anyway, but would
+    /// slow down each time one key is removed and added again.
     pub fn remove(&mut self, key: &str, position: usize) {
         let Some(positions) = &mut self.0 else { return };
         let hash = positions.hash(key);

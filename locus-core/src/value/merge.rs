@@ -174,7 +174,7 @@ impl<'a> Context<'_, 'a> {
             let key = declared_key(entry.key, shape);
             // The entries of this table are numbered after the table itself.
             if table.get(&key).is_some_and(|(key_at, _)| key_at > at) {
-                return Err(ConversionError::repeated(entry.at).inside(format_args!(".{key}")));
+                return Err(ConversionError::repeated(&key, entry.at));
             }
             self.add_to_entry(table, (key, entry.at), &[], entry.node, shape, true)?;
         }

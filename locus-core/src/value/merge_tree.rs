@@ -114,11 +114,18 @@ impl<'a> Table<'a> {
         for entry in entries {
             let key = declared_key(entry.key, shape);
             if table.get(&key).is_some() {
-                return Err(ConversionError::repeated(entry.at).inside(format_args!(".{key}")));
+                return Err(ConversionError::repeated(&key, entry.at));
             }
-            *table.entry(key, entry.at) = Tree::Closed(entry.node);
+            table.push(key, entry.at, Tree::Closed(entry.node));
         }
         Ok(table)
+    }
+
+    /// Adds an entry whose key is new, and returns its position.
+    fn push(&mut self, key: Cow<'a, str>, at: u32, tree: Tree<'a>) -> usize {
+        self.entries.push(Some((key, at, tree)));
+        self.index.add_last(&self.entries);
+        self.entries.len() - 1
     }
 
     fn position(&self, key: &str) -> Option<usize> {
@@ -134,11 +141,7 @@ impl<'a> Table<'a> {
 
     /// The value under `key`, which is null if the key is new.
     pub fn entry(&mut self, key: Cow<'a, str>, at: u32) -> &mut Tree<'a> {
-        let position = self.position(&key).unwrap_or_else(|| {
-            self.entries.push(Some((key, at, Tree::NULL)));
-            self.index.add_last(&self.entries);
-            self.entries.len() - 1
-        });
+        let position = self.position(&key).unwrap_or_else(|| self.push(key, at, Tree::NULL));
         let Some((_, key_at, tree)) = &mut self.entries[position] else { unreachable!("a removed entry is not found") };
         *key_at = at;
         tree
